@@ -118,7 +118,7 @@ def test_text_in_a_number_is_counted(read):
         (b"\xd0\xcf\x11\xe0" + bytes(600), "save it as .xlsx"),
         (b"PK\x03\x04 cut", "damaged"),
         (b"PAR1 cut", "damaged Parquet"),
-        (gzip.compress((HEAD + ROWS).encode())[:-9], "cut short"),
+        (gzip.compress((HEAD + ROWS).encode(), mtime=0)[:-9], "cut short"),
         (bytes(range(256)) * 9, "binary file"),
         ('{"hourly": {"time": []}}', "JSON"),
     ],

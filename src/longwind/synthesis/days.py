@@ -18,7 +18,7 @@ _KNOTS = np.array([-15, *MID_MONTH, 380])
 def dates_of_years(first: int, years: int) -> Dates:
     """Every date of `years` calendar years, from 1 January of the year `first`."""
     start = np.datetime64(first - 1970, "Y")
-    return np.arange(start, start + years, dtype="datetime64[D]")
+    return np.arange(start, start + np.timedelta64(years, "Y"), dtype="datetime64[D]")
 
 
 def month_of(dates: Dates) -> Ints:

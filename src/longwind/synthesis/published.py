@@ -118,7 +118,8 @@ class Published(Parameters):
 
     def draw(self, dates: Dates, random: np.random.Generator) -> Floats:
         """Speeds [m/s], sites × days × 24, with dates and hours in UTC."""
-        local = np.arange(dates[0] - _WARM_UP_DAYS, dates[-1] + 2)
+        day = np.timedelta64(1, "D")
+        local = np.arange(dates[0] - _WARM_UP_DAYS * day, dates[-1] + 2 * day, day)
         draws = self.mixing @ random.standard_normal((4, len(self), len(local)))
         first = 24 * _WARM_UP_DAYS + self.utc_offset
         speed = np.empty((len(self), 24 * len(dates)))
