@@ -101,7 +101,7 @@ def timed(reader: str, files: list[Path]) -> dict[str, float]:
         began = time.perf_counter()
         speed = read(files, at=SITE).speed
     else:
-        from longwind.grid.api import open_grid
+        from longwind.io.grid.api import open_grid
 
         began = time.perf_counter()
         grid = open_grid(files)

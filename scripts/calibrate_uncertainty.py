@@ -22,7 +22,7 @@ from longwind.core.parallel import unordered_map
 from longwind.prepare.pairing import align, pair
 from longwind.validation.campaigns import find_campaigns
 from longwind.validation.trials import Trials, Variant
-from longwind.validation.uncertainty import UncertaintyConstants, exposure
+from longwind.validation.uncertainty import UncertaintyConstants, uncertainty_terms
 
 #: Campaign lengths, with the months between their starts.
 LENGTHS = {1: 7, 3: 3, 6: 3, 12: 12, 24: 24, 36: 24}
@@ -62,8 +62,8 @@ def outcomes(case: Case) -> pd.DataFrame:
         for campaign in find_campaigns(scored.index, scored.step, months, spacing=spacing):
             site = replace(scored, frame=scored.frame.iloc[campaign.rows(scored.index)])
             model.fit(site=site, reference=trials.references)
-            expected = model._expected(trials.references)
-            exposed = exposure(model, pair(site, trials.references), expected)
+            expected = model.expected_speed(trials.references)
+            exposed = uncertainty_terms(model, pair(site, trials.references), expected)
             error = expected[steps].mean() / scored.speed.mean() - 1
             rows.append({"months": months, "error": error, **exposed._asdict()})
     return pd.DataFrame(rows).assign(kind=kind, site=path.stem)

@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from longwind.core.series import WindSeries, as_series
+from longwind.io.api import read
 from longwind.prepare.consistency import RatioCheck, check_ratio, check_reference
-from longwind.readers.api import read
 
 SIZES = (0.0, 0.05, 0.1, 0.2)
 

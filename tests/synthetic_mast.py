@@ -7,7 +7,7 @@ import pandas as pd
 
 from longwind.core.record import Channel, Record
 from longwind.core.series import WindSeries, wind_frame
-from longwind.core.stamps import infer_step, to_utc
+from longwind.core.timestamps import infer_step, to_utc
 from longwind.prepare.options import SiteOptions
 from longwind.prepare.site import prepare_site
 
@@ -67,7 +67,7 @@ def mast(index, *, alone=False, zone="UTC", stamp="start", **columns):
 
 
 def prepare(series, **options):
-    return prepare_site(series, SiteOptions(**options))
+    return prepare_site(series, SiteOptions.from_keywords(**options))
 
 
 def removed(site):

@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING
 from longwind._version import __version__
 
 if TYPE_CHECKING:
+    from longwind.commands.compare.run import compare
+    from longwind.commands.correct.run import correct
+    from longwind.commands.output import write
+    from longwind.commands.rerun.run import rerun
+    from longwind.commands.simulate.run import simulate
+    from longwind.commands.synthesize.run import synthesize
     from longwind.core.errors import InputError, NotFittedError
     from longwind.core.series import WindSeries
     from longwind.estimators.base import Estimator
     from longwind.estimators.registry import list_methods, load_estimator, make_estimator
-    from longwind.readers.api import read
-    from longwind.report.output import write
-    from longwind.workflows.compare import compare
-    from longwind.workflows.correct import correct
-    from longwind.workflows.rerun import rerun
-    from longwind.workflows.simulate import simulate
-    from longwind.workflows.synthesize import synthesize
+    from longwind.io.api import read
 
 __all__ = [
     "Estimator",
@@ -45,23 +45,18 @@ _HOMES = {
     "InputError": "core.errors",
     "NotFittedError": "core.errors",
     "WindSeries": "core.series",
-    "compare": "workflows.compare",
-    "correct": "workflows.correct",
     "list_methods": "estimators.registry",
     "load_estimator": "estimators.registry",
     "make_estimator": "estimators.registry",
-    "read": "readers.api",
-    "rerun": "workflows.rerun",
-    "simulate": "workflows.simulate",
-    "synthesize": "workflows.synthesize",
-    "write": "report.output",
+    "read": "io.api",
+    "write": "commands.output",
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'longwind' has no attribute {name!r}")
-    return getattr(import_module(f"longwind.{_HOMES[name]}"), name)
+    return getattr(import_module(f"longwind.{_HOMES.get(name, f'commands.{name}.run')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -8,7 +8,7 @@ from scipy.stats import weibull_min
 
 from longwind.core.climate import long_term_mean, month_weights
 from longwind.core.noise import ar1, clip_keeping_sums
-from longwind.core.stamps import calendar_months, hours_of_day
+from longwind.core.timestamps import calendar_months, hours_of_day
 from longwind.core.weibull import fit_weibull
 
 

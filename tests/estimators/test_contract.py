@@ -2,7 +2,6 @@
 
 import json
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -204,12 +203,3 @@ def test_a_list_of_references_is_taken_or_clearly_refused(fitted):
         model.predict(REFERENCE)
     with pytest.raises(lw.InputError, match="order"):
         model.predict(references[::-1])
-
-
-@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("fits_version_*/*.json")))
-def test_stored_fits_keep_opening(path):
-    """Each was fitted to a site with 1.1 times the reference's speed."""
-    model = lw.load_estimator(path)
-    references = [REFERENCE, site_wind(REFERENCE, gain=1, seed=4)][: model.reference_count_]
-    mean = model.predict(references)["speed"].mean()
-    assert mean == approx(1.1 * REFERENCE["speed"].mean(), rel=0.015)

@@ -12,9 +12,9 @@ import pytest
 from grid.layouts import SITE, era5_new, hours, merra2, speed
 
 from longwind.core.progress import listening
-from longwind.grid import cache, extract
-from longwind.grid.api import open_grid, read_grid
-from longwind.grid.mesh import Node
+from longwind.io.grid import cache, extract
+from longwind.io.grid.api import open_grid, read_grid
+from longwind.io.grid.mesh import Node
 
 
 @pytest.fixture
@@ -154,14 +154,14 @@ def run(tmp_path, code):
 
 def test_a_script_without_a_main_guard_runs_once(files, tmp_path):
     code = f"""
-import multiprocessing, longwind, longwind.grid.extract
+import multiprocessing, longwind, longwind.io.grid.extract
 multiprocessing.set_start_method("spawn")
-longwind.grid.extract._JOB_FILES = 1
+longwind.io.grid.extract._JOB_FILES = 1
 print(len(longwind.read("*.nc", at={SITE}).frame))
 """
     assert run(tmp_path, code) == [b"72"]
 
 
 def test_importing_the_interface_loads_no_numerical_library(tmp_path):
-    code = "import sys, longwind.grid.api; print(*{'numpy', 'netCDF4'} & set(sys.modules))"
+    code = "import sys, longwind.io.grid.api; print(*{'numpy', 'netCDF4'} & set(sys.modules))"
     assert run(tmp_path, code) == []

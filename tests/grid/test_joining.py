@@ -7,8 +7,8 @@ import pytest
 from grid.layouts import SITE, by_step, era5_new, era5_old, grib, hours, merra1, merra2, speed
 
 import longwind as lw
-from longwind.grid import api
-from longwind.grid.api import product_key, read_grid
+from longwind.io.grid import api
+from longwind.io.grid.api import product_key, read_grid
 
 DAYS = hours("2020-01-01", 72)
 RAMP = 1 + np.arange(72.0) / 2

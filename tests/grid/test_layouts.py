@@ -19,10 +19,10 @@ from grid.layouts import (
 )
 
 import longwind as lw
-from longwind.grid import cf_time
-from longwind.grid import netcdf as netcdf_reader
-from longwind.grid.api import is_grid, read_grid
-from longwind.grid.fields import Field, identify
+from longwind.io.grid import cf_time
+from longwind.io.grid import netcdf as netcdf_reader
+from longwind.io.grid.api import is_grid, read_grid
+from longwind.io.grid.fields import Field, identify
 
 DAY = hours("2020-01-01")
 U, V = np.array([[2, 4], [3, 7]]), np.array([[-5, -3], [-6, -1]])  # the south first

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from longwind import InputError
 from longwind.core.geodesy import distance
-from longwind.grid.mesh import INTERPOLATIONS, Mesh, Node, inverse_distance_weights
+from longwind.io.grid.mesh import INTERPOLATIONS, Mesh, Node, inverse_distance_weights
 
 MERRA = Mesh.of(np.arange(-90, 90.1, 0.5), np.arange(540) * 2 / 3 - 180)
 MERRA2 = Mesh.of(np.arange(-90, 90.1, 0.5), np.arange(576) * 0.625 - 180)

@@ -9,8 +9,8 @@ import pytest
 from grid.layouts import SITE, by_step, era5_new, era5_old, grib, hours, merra2, netcdf
 
 from longwind import InputError
-from longwind.grid import limits
-from longwind.grid.api import read_grid
+from longwind.io.grid import limits
+from longwind.io.grid.api import read_grid
 
 DAY = hours("2020-01-01")
 WIND = {"u100": 3, "v100": 4}

@@ -5,7 +5,7 @@ import pytest
 from grid.layouts import hours, netcdf, since
 
 import longwind as lw
-from longwind.grid.netcdf_values import read_block
+from longwind.io.grid.netcdf_values import read_block
 
 DAY = hours("2021-01-01")
 RAMP = 1 + np.arange(24.0)

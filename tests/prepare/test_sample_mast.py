@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from synthetic_mast import prepare, removed
 
+from longwind.io.api import read
 from longwind.prepare.exclusions import read_exclusions
 from longwind.prepare.quality import clean_series
-from longwind.readers.api import read
 
 
 @pytest.fixture(scope="module")

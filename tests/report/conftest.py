@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from longwind import correct, write
-from longwind.report.closing import closing
+from longwind.commands.closing import closing
+from longwind.commands.result import Input, Result, Run
 from longwind.report.document import (
     Bullets,
     Column,
@@ -28,7 +29,6 @@ from longwind.report.document import (
 )
 from longwind.report.figures.general import month_lines
 from longwind.report.figures.style import legend, new_figure, styled
-from longwind.workflows.result import Input, Result, Run
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -73,13 +73,13 @@ def _toy_document(result):
 
 @pytest.fixture
 def toy_module(monkeypatch):
-    """The stand-in for ``longwind.report.toy``."""
+    """The stand-in for ``longwind.commands.toy.report``."""
     module = SimpleNamespace(
         document=_toy_document,
         files=lambda result: {"value.txt": lambda path: path.write_bytes(b"%g" % result.value)},
         exports=lambda result: {"extra.txt": lambda path: path.write_bytes(b"extra")},
     )
-    monkeypatch.setitem(sys.modules, "longwind.report.toy", module)
+    monkeypatch.setitem(sys.modules, "longwind.commands.toy.report", module)
     return module
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import longwind as lw
-from longwind.report.compare import document
+from longwind.commands.compare.report import document
 from longwind.report.document import Plot
 
 INDEX = pd.date_range("2018", "2021", freq="6h", inclusive="left")

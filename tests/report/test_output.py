@@ -31,7 +31,7 @@ def test_each_kind_of_report_writes_its_files(toy, tmp_path, report, more):
 
 
 def test_an_unknown_kind_of_report_is_refused(toy, tmp_path):
-    with pytest.raises(InputError, match="Did you mean 'html'"):
+    with pytest.raises(InputError, match="report= is 'htm', but it should be 'both', 'html'"):
         write(toy(), tmp_path, report="htm")
 
 
@@ -108,7 +108,7 @@ def test_an_input_is_never_overwritten(toy, tmp_path, link):
             getattr(source := tmp_path / "mast.csv", link)(target)
         except OSError:
             pytest.skip("this system does not allow links")
-    with pytest.raises(InputError, match=r"value\.txt is an input.*--out"):
+    with pytest.raises(InputError, match=r"value\.txt is an input.*out="):
         write(toy(inputs=[source]), tmp_path, report="none")
     assert target.read_bytes() == b"measured"
 
@@ -134,6 +134,6 @@ def test_targets_that_cannot_be_written_are_named(toy, tmp_path):
     (tmp_path / "file").write_bytes(b"")
     (tmp_path / "result.json").mkdir()
     for out in (tmp_path / "file", tmp_path / "file" / "below", tmp_path):
-        with pytest.raises(InputError, match="Choose another --out"):
+        with pytest.raises(InputError, match="another folder with out="):
             write(toy(), out, report="none")
     assert set(contents(tmp_path)) == {"file", "result.json"}

@@ -109,7 +109,7 @@ def test_a_bad_logo_is_refused(toy, tmp_path, content):
     logo = tmp_path / "logo.png"
     if content is not None:
         logo.write_bytes(content)
-    with pytest.raises(InputError, match="--logo"):
+    with pytest.raises(InputError, match="logo .*logo.png"):
         write(toy(), tmp_path / "out", logo=logo)
     assert not (tmp_path / "out").exists()
 

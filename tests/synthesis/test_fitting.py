@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -244,17 +243,6 @@ def test_a_saved_model_draws_the_same_wind(short, method, tmp_path):
     loaded = load_model(tmp_path / "model.json")
     assert loaded.generate(1).equals(model.generate(1))
     assert loaded.warnings == model.warnings
-
-
-@pytest.mark.parametrize("method", ["spectral", "published", "weibull"])
-def test_models_of_format_version_1_still_return_their_record(short, method):
-    frozen = load_model(Path(__file__).with_name("version_1") / f"{method}.json")
-    speed = frozen.generate(30)["speed"]
-    assert frozen.method == method
-    assert speed.mean() == approx(short.mean(), rel=0.03)
-    assert speed.std() == approx(short.std(), rel=0.08)
-    if method == "spectral":
-        assert_returned(short, speed)
 
 
 @pytest.mark.parametrize(

@@ -124,7 +124,7 @@ def test_users_set_constants_and_add_terms():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"uncertainty_constants": {"drift": -1}}, "0 or more"),
+        ({"uncertainty_constants": {"drift": -1}}, "greater than or equal to 0"),
         ({"uncertainty_constants": {"season": 1}}, "'seasons'"),
         ({"measurement_uncertainty": 2}, "0.02 is 2 %"),
     ],

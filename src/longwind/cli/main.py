@@ -1,23 +1,40 @@
-"""The ``longwind`` program. Command modules import numerical code only when they run."""
+"""The ``longwind`` program, built from the table of commands and from their settings."""
 
 import gc
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from longwind._version import __version__
-from longwind.cli import compare, correct, inspect, rerun, simulate, synthesize, turbines
+from longwind.commands import COMMANDS
 from longwind.core.errors import InputError
+from longwind.core.messages import in_terminal
+
+
+class _Commands(TyperGroup):
+    """Loads a command's settings only when it is called, so that the help is instant."""
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if args[0] in COMMANDS:
+            from longwind.cli.command import build
+
+            self.commands[args[0]] = build(args[0])
+        return super().resolve_command(ctx, args)
+
 
 app = typer.Typer(
+    cls=_Commands,
     help="Long-term correction of wind measurements, with an uncertainty checked against outcomes.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+for name, summary in COMMANDS.items():
+    app.command(name, short_help=summary)(lambda: None)
 
 
 def _show_version(wanted: bool) -> None:
@@ -36,10 +53,6 @@ def _options(
     pass
 
 
-for module in (inspect, correct, compare, simulate, synthesize, turbines, rerun):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
-
-
 def main() -> None:
     """Run the command line. Bad input prints its message alone and exits with 2."""
     # The arrays are too small to gain from threads, and rounding would depend on their number.
@@ -50,8 +63,9 @@ def main() -> None:
         # A console with a legacy code page must not crash on a name or a sign that it lacks.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    try:
-        app()
-    except InputError as error:
-        typer.echo(f"Error: {error}", err=True)
-        sys.exit(2)
+    with in_terminal():
+        try:
+            app()
+        except InputError as error:
+            typer.echo(f"Error: {error}", err=True)
+            sys.exit(2)

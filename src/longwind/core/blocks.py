@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Ints
-from longwind.core.stamps import nanoseconds
+from longwind.core.timestamps import nanoseconds
 
 
 def time_blocks(index: pd.DatetimeIndex, length: int) -> Ints:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.directions import sector_of
-from longwind.core.stamps import (
+from longwind.core.timestamps import (
     YEAR,
     calendar_months,
     from_nanoseconds,

@@ -11,7 +11,7 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.directions import sector_centres, sector_of
 from longwind.core.errors import require_choice
-from longwind.core.stamps import HOUR, MONTH_NAMES, calendar_months, hours_of_day, nanoseconds
+from longwind.core.timestamps import HOUR, MONTH_NAMES, calendar_months, hours_of_day, nanoseconds
 
 KINDS = ("sector", "month", "hour", "day-night")
 

@@ -6,6 +6,8 @@ from typing import Literal, TypeAlias
 
 import pandas as pd
 
+from longwind.core.messages import WarningsAndNotes
+
 #: Units: m/s, degrees from, K, Pa, kg/m³, percent, m, m.
 Quantity: TypeAlias = Literal[
     "speed",
@@ -47,7 +49,7 @@ class Channel:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Record:
+class Record(WarningsAndNotes):
     """The channels of one mast, station or reanalysis point.
 
     Attributes

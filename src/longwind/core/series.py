@@ -8,15 +8,16 @@ import pandas as pd
 
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
+from longwind.core.messages import WarningsAndNotes
 from longwind.core.record import Record
-from longwind.core.stamps import infer_step, period_text, to_utc
+from longwind.core.timestamps import infer_step, period_text, to_utc
 
 _NAMES = ("speed", "direction")
 _COLUMNS = pd.Index(_NAMES)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class WindSeries:
+class WindSeries(WarningsAndNotes):
     """Speed and direction at one place and height, as `longwind.read` returns it.
 
     Attributes

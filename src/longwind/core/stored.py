@@ -1,5 +1,6 @@
 """Files written for later reading: plain JSON, a format version, and all or nothing."""
 
+import hashlib
 import json
 import math
 import os
@@ -13,6 +14,8 @@ import numpy as np
 
 from longwind._version import __version__
 from longwind.core.errors import InputError
+from longwind.core.messages import Message
+from longwind.core.paths import read_text
 
 
 def plain(value: Any) -> Any:
@@ -25,6 +28,8 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
+    if isinstance(value, Message):
+        return value.text
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, PurePath):
@@ -55,17 +60,6 @@ def check_header(document: Any, kind: str, newest: int, source: str) -> int:
     return version
 
 
-def read_text(path: Path) -> str:
-    """The text of a small settings or model file, in UTF-8 or marked UTF-16."""
-    try:
-        data = path.read_bytes()
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not UTF-8 text (byte {error.start}); save it so.") from error
-
-
 def read_json(path: Path, kind: str, newest: int) -> dict[str, Any]:
     """A stored JSON document whose header has been checked."""
     try:
@@ -89,3 +83,9 @@ def write_atomically(path: Path, data: bytes) -> None:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def checksum(path: Path) -> str:
+    """The SHA-256 of a file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -9,14 +9,14 @@ import pandas as pd
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import sector_of
 from longwind.core.series import WindSeries
-from longwind.core.stamps import HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
+from longwind.core.timestamps import HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
 from longwind.estimators import auto_cycles as cycles
 from longwind.estimators.auto_terms import Terms, ridge
-from longwind.estimators.availability import in_set, present_sets, serving_sets
+from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
 from longwind.estimators.grouped import NO_DIRECTIONS
 from longwind.estimators.scatter import (
-    Memory,
     ScatteringEstimator,
+    TwoScaleAR1,
     never_negative,
     shape_correction,
     variance_curve,
@@ -71,7 +71,7 @@ class Auto(ScatteringEstimator):
         expected, weights = self._fit_regressions(pairs)
         regressed = expected
         likeness = min(1.0, np.var(pairs.y - expected) / np.var(pairs.y) / _TYPICAL_UNEXPLAINED)
-        self.whole_year_ = whole_year = cycles.sees_the_year(pairs)
+        self.whole_year_ = whole_year = cycles.has_seasonal_coverage(pairs)
         if whole_year:
             season = cycles.measured_season(pairs, expected)
         else:
@@ -96,7 +96,9 @@ class Auto(ScatteringEstimator):
         lost = max(float(np.var(pairs.y) - np.var(expected)), 0.0)
         self.variance_ *= min(lost / max(float(np.var(pairs.y - regressed)), 1e-12), 2.0)
         self.spread_ = variance_curve(expected, residuals)
-        self.memory_ = Memory.fit(pairs, residuals / np.sqrt(np.interp(expected, *self.spread_)))
+        self.memory_ = TwoScaleAR1.fit(
+            pairs, residuals / np.sqrt(np.interp(expected, *self.spread_))
+        )
         variance = self._variance(present_sets(pairs.references)[pairs.rows], expected)
         self.shape_ = shape_correction(expected, variance, pairs.y)
         self.shape_[1] *= min(1.0, pairs.days / _DAYS_FOR_SHAPE)
@@ -115,7 +117,7 @@ class Auto(ScatteringEstimator):
     def _fit_regressions(self, pairs: Pairs) -> tuple[Floats, Floats]:
         """Fit each set of references; return the concurrent fit, and each one's share in it."""
         references, rows = pairs.references, pairs.rows
-        self.serving_ = serving_sets(pairs, self.warnings_)
+        self.serving_ = best_reference_subsets(pairs, self.warnings_)
         self.terms_ = [Terms.fit(reference, rows) for reference in references]
         columns = [
             t.columns(series, rows) for t, series in zip(self.terms_, references, strict=True)
@@ -190,12 +192,12 @@ class Auto(ScatteringEstimator):
     def _scatter(self, references: Sequence[WindSeries], expected: Floats) -> Floats | None:
         if not self.scatter:
             return None
-        normal = Memory(*self.memory_).draws(references[0], self.seed, self.step_seconds_)
+        normal = TwoScaleAR1(*self.memory_).draws(references[0], self.seed, self.step_seconds_)
         speed = never_negative(expected, self._variance(present_sets(references), expected), normal)
         return speed + np.interp(speed, *self.shape_) - expected
 
-    def _follows_seasons(self) -> bool:
+    def follows_seasons(self) -> bool:
         return self.whole_year_
 
-    def _borrowed(self, references: Sequence[WindSeries]) -> Bools:
+    def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
         return self.unseen_[sector_of(references[0].direction, 360)] & self.directional_

@@ -6,7 +6,7 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import by_year, group_mean, month_weights
 from longwind.core.series import WindSeries
-from longwind.core.stamps import DAY, HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
+from longwind.core.timestamps import DAY, HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
 from longwind.estimators.auto_terms import ridge
 from longwind.prepare.pairing import Pairs
 
@@ -25,7 +25,7 @@ def days_of_year(index: pd.DatetimeIndex) -> Ints:
     return nanoseconds(index) // DAY * 4 % 1461 // 4
 
 
-def sees_the_year(pairs: Pairs) -> bool:
+def has_seasonal_coverage(pairs: Pairs) -> bool:
     """Whether at least ten calendar months have ten concurrent days each."""
     steps = np.bincount(calendar_months(pairs.index), minlength=12)
     return bool(np.count_nonzero(steps * pairs.site.step.value >= 10 * DAY) >= 10)

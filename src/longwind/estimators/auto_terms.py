@@ -8,7 +8,7 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.directions import sector_of
 from longwind.core.series import WindSeries
-from longwind.core.stamps import HOUR, nanoseconds
+from longwind.core.timestamps import HOUR, nanoseconds
 from longwind.prepare.averaging import values_later
 
 _ORDERS = np.arange(1, 9)

@@ -28,7 +28,7 @@ def in_set(bits: int, count: int) -> list[int]:
     return [0, *(bit + 1 for bit in range(count - 1) if bits >> bit & 1)]
 
 
-def serving_sets(pairs: Pairs, warnings: list[str]) -> Ints:
+def best_reference_subsets(pairs: Pairs, warnings: list[str]) -> Ints:
     """For every set that may be present, its largest subset with enough concurrent data."""
     count = len(pairs.references)
     if count > MOST_REFERENCES:

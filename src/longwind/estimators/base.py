@@ -13,14 +13,15 @@ import pandas as pd
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import normalise, sector_of
 from longwind.core.errors import InputError, NotFittedError
+from longwind.core.messages import Message, as_messages
 from longwind.core.noise import clip_keeping_sums
 from longwind.core.series import SeriesLike, WindSeries, as_series, frame_around
-from longwind.core.stamps import calendar_months, nanoseconds
 from longwind.core.stored import header, plain, to_json, write_atomically
+from longwind.core.timestamps import calendar_months, nanoseconds
 from longwind.estimators.settings import check_types, encode
 from longwind.estimators.veer import fit_veer
 from longwind.prepare.averaging import values_at
-from longwind.prepare.pairing import Pairs, beside, pair
+from longwind.prepare.pairing import Pairs, align_references, pair
 
 FIT_VERSION = 1
 References: TypeAlias = SeriesLike | Sequence[SeriesLike]
@@ -78,6 +79,11 @@ class Estimator(ABC):
         """Whether the predicted speeds spread as the measured do, so that they suit energy."""
         return True
 
+    @property
+    def messages_(self) -> list[Message]:
+        """`warnings_`, then `notes_`, each with its ``code``, ``level`` and ``text``."""
+        return as_messages(self.warnings_, self.notes_)
+
     @abstractmethod
     def _fit(self, pairs: Pairs) -> None:
         """Learn from the concurrent steps."""
@@ -90,11 +96,11 @@ class Estimator(ABC):
         """Random deviations [m/s] to add to `expected`, if the method has any."""
         return None
 
-    def _borrowed(self, references: Sequence[WindSeries]) -> Bools:
+    def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
         """The steps for which the fit had too few pairs, so that a fallback serves."""
         return np.zeros(len(references[0].frame), dtype=bool)
 
-    def _follows_seasons(self) -> bool:
+    def follows_seasons(self) -> bool:
         """Whether the fit tells the seasons apart, so that one measured twice does not tilt it."""
         return False
 
@@ -150,7 +156,7 @@ class Estimator(ABC):
 
         The speed is missing exactly where that reference's is.
         """
-        frame = self._prediction(self._series(reference)).frame
+        frame = self.prediction(self._series(reference)).frame
         first = _listed(reference)[0]
         if not isinstance(first, pd.DataFrame):
             return frame
@@ -160,7 +166,7 @@ class Estimator(ABC):
         stamps = first.index if first.index.tz else first.index.tz_localize("UTC")
         return frame.reindex(stamps).set_axis(first.index)
 
-    def _prediction(
+    def prediction(
         self, references: Sequence[WindSeries], apart: Bools | None = None
     ) -> Prediction:
         """`predict` for the workflows. Scatter is centred separately within the steps set `apart`,
@@ -171,11 +177,11 @@ class Estimator(ABC):
                 f"This {self.name} model was fitted on {self.reference_count_} reference(s) and "
                 f"needs the same ones to predict, but got {len(references)}."
             )
-        references = beside(references)
+        references = align_references(references)
         if len(references) > 1:
             self._require_same_order(references)
         first = references[0]
-        expected = self._expected(references)
+        expected = self.expected_speed(references)
         empty = np.isnan(expected[0]) and np.isnan(expected).all()
         scatter = None if empty else self._scatter(references, expected)
         speed, direction = values = np.empty((2, len(expected)))
@@ -215,7 +221,7 @@ class Estimator(ABC):
         np.append(self.veer_, 0.0).take(sector, out=out, mode="clip")
         normalise(np.add(out, direction, out=out), in_place=True)
 
-    def _expected(self, references: Sequence[WindSeries]) -> Floats:
+    def expected_speed(self, references: Sequence[WindSeries]) -> Floats:
         missing, speed = np.isnan(references[0].speed), self._predict(references)
         return np.where(missing, np.nan, speed) if missing.any() else np.asarray(speed, dtype=float)
 

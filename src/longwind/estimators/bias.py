@@ -75,10 +75,10 @@ class BiasEstimator(Estimator):
     def _predict(self, references: Sequence[WindSeries]) -> Floats:
         return self.factors_.ravel()[self._labels(references[0])] * references[0].speed
 
-    def _follows_seasons(self) -> bool:
+    def follows_seasons(self) -> bool:
         return "month" in self._kinds
 
-    def _borrowed(self, references: Sequence[WindSeries]) -> Bools:
+    def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
         return self.counts_.ravel()[self._labels(references[0])] == 0
 
 

@@ -109,8 +109,8 @@ class GroupedEstimator(Estimator):
             labels[np.isnan(direction) & (reference.speed > self.calm_limit_)] = pooled
         return labels
 
-    def _follows_seasons(self) -> bool:
+    def follows_seasons(self) -> bool:
         return "month" in self.kinds_
 
-    def _borrowed(self, references: Sequence[WindSeries]) -> Bools:
+    def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
         return (self._labels(references[0]) == len(self.thin_) - 1) & bool(self.kinds_)

@@ -9,7 +9,7 @@ import numpy as np
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.grouping import members
 from longwind.core.series import WindSeries
-from longwind.core.stamps import nanoseconds
+from longwind.core.timestamps import nanoseconds
 from longwind.estimators.grouped import GroupedEstimator
 from longwind.estimators.moments import fit_lines, pair_sums
 from longwind.estimators.settings import require_range

@@ -8,7 +8,7 @@ import numpy as np
 from longwind.core.arrays import Floats, Ints
 from longwind.core.grouping import members
 from longwind.core.series import WindSeries
-from longwind.estimators.availability import in_set, present_sets, serving_sets
+from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
 from longwind.estimators.periods import AveragingEstimator
 from longwind.estimators.scatter import ScatteringEstimator, draws, residual_persistence
 from longwind.prepare.pairing import Pairs
@@ -45,7 +45,7 @@ class MultipleRegression(ScatteringEstimator, AveragingEstimator):
         speeds = np.column_stack(columns)
         groups = members(self._count_groups(index, direction), self.grouping.size)
         labels = self.grouping.labels(pairs.index, pairs.direction)
-        self.serving_ = serving_sets(pairs, self.warnings_)
+        self.serving_ = best_reference_subsets(pairs, self.warnings_)
         self.coefficients_ = np.zeros((len(self.serving_), len(groups) + 1, count + 1))
         self.deviation_ = np.zeros(len(self.serving_))
         for bits in np.unique(self.serving_):

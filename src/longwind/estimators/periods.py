@@ -10,7 +10,7 @@ from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean
 from longwind.core.directions import group_mean_direction
 from longwind.core.errors import InputError
-from longwind.core.stamps import DAY, from_nanoseconds, month_numbers, month_starts, nanoseconds
+from longwind.core.timestamps import DAY, from_nanoseconds, month_numbers, month_starts, nanoseconds
 from longwind.estimators.grouped import GroupedEstimator
 from longwind.prepare.pairing import Pairs
 

@@ -11,8 +11,8 @@ from longwind.core.blocks import equal_blocks
 from longwind.core.climate import group_mean
 from longwind.core.noise import ar1
 from longwind.core.series import WindSeries
-from longwind.core.stamps import HOUR, nanoseconds
 from longwind.core.statistics import correlation
+from longwind.core.timestamps import HOUR, nanoseconds
 from longwind.estimators.base import Estimator
 from longwind.estimators.settings import require_range
 from longwind.prepare.averaging import values_later
@@ -63,7 +63,7 @@ def draws(reference: WindSeries, seed: int, persistence: float, step_seconds: fl
     return ar1(np.random.default_rng(seed), len(reference.frame), persistence**steps)
 
 
-class Memory(NamedTuple):
+class TwoScaleAR1(NamedTuple):
     """Residuals as a slow and a fast autoregression, which keeps both the steps from hour to hour
     and the variance of daily means.
 

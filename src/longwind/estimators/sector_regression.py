@@ -104,6 +104,6 @@ class SectorRegression(ScatteringEstimator):
         noise = draws(first, self.seed, self.persistence_, self.step_seconds_)
         return self.deviation_[self._windows(first.speed, first.direction)] * noise
 
-    def _borrowed(self, references: Sequence[WindSeries]) -> Bools:
+    def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
         window = self._windows(references[0].speed, references[0].direction)
         return (self.thin_[window] | (window == _POOLED)) & self.directional_

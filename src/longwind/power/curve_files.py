@@ -11,12 +11,12 @@ import pandas as pd
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.power_curve import PowerCurve
+from longwind.io.cells import read_cells, to_numbers
+from longwind.io.content import read_bytes, to_utf8
+from longwind.io.remarks import Remarks
 from longwind.power.air import STANDARD_DENSITY, checked
 from longwind.power.output import coefficient_power
 from longwind.power.turbine import RatioCurve, Turbine
-from longwind.readers.cells import read_cells, to_numbers
-from longwind.readers.content import read_bytes, to_utf8
-from longwind.readers.remarks import Remarks
 
 SUFFIXES = (".wtg", ".pow", ".csv", ".txt", ".tsv", ".xlsx")
 

@@ -10,7 +10,7 @@ from longwind.core.climate import month_weights
 from longwind.core.errors import InputError
 from longwind.core.record import Record
 from longwind.core.series import SeriesLike, as_series
-from longwind.core.stamps import HOUR, YEAR
+from longwind.core.timestamps import HOUR, YEAR
 from longwind.power.air import STANDARD_DENSITY, checked
 from longwind.power.output import density_corrected_power
 from longwind.power.turbine import Turbine

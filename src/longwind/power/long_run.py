@@ -11,16 +11,17 @@ import pandas as pd
 from longwind.core.arrays import Floats
 from longwind.core.climate import long_term_mean
 from longwind.core.errors import InputError
+from longwind.core.messages import WarningsAndNotes
 from longwind.core.power_curve import generic_energy
 from longwind.core.series import SeriesLike, as_series
-from longwind.core.stamps import (
+from longwind.core.statistics import correlation
+from longwind.core.timestamps import (
     HOUR,
     calendar_months,
     from_nanoseconds,
     infer_step,
     nanoseconds,
 )
-from longwind.core.statistics import correlation
 from longwind.estimators.wind_index import IndexForm, long_term_from_months
 from longwind.power.energy import HOURS_IN_YEAR
 from longwind.power.periods import Scale, aggregate, period_edges
@@ -85,7 +86,7 @@ def summarise_long_run(power: pd.Series, zone: tzinfo = UTC) -> LongRun:
 
 
 @dataclass(frozen=True, eq=False)
-class LongTermProduction:
+class LongTermProduction(WarningsAndNotes):
     """An operating farm's production, corrected to the long term by the wind index.
 
     Attributes

@@ -52,16 +52,18 @@ def density_corrected_power(
     require_choice("density correction", kind, get_args(DensityCorrection))
     if density is None:
         raise InputError("A density correction needs the air density.")
-    speeds, thinness = np.broadcast_arrays(
+    speeds, density_ratio = np.broadcast_arrays(
         np.asarray(speed, dtype=float), curve_density / checked("density", density)
     )
     if kind == "stall":
-        return curve(speeds) / thinness
+        return curve(speeds) / density_ratio
     moving = without_cut_out(curve) if fixed_cut_out else curve
     if kind == "pitch":
-        power = moving(speeds / np.cbrt(thinness))
+        power = moving(speeds / np.cbrt(density_ratio))
     else:
-        power = _svenningsen(moving, speeds.ravel(), np.log(thinness).ravel()).reshape(speeds.shape)
+        power = _svenningsen(moving, speeds.ravel(), np.log(density_ratio).ravel()).reshape(
+            speeds.shape
+        )
     if fixed_cut_out:
         return np.where((speeds > cut_out(curve)) & ~np.isnan(power), curve(speeds), power)
     return power

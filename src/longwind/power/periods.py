@@ -9,7 +9,15 @@ import pandas as pd
 from longwind.core.arrays import Ints
 from longwind.core.climate import group_mean
 from longwind.core.errors import require_choice
-from longwind.core.stamps import DAY, HOUR, MINUTE, from_nanoseconds, nanoseconds
+from longwind.core.timestamps import (
+    DAY,
+    HOUR,
+    MINUTE,
+    from_nanoseconds,
+    from_wall_clock,
+    nanoseconds,
+    wall_clock,
+)
 
 Scale: TypeAlias = Literal["half-hour", "hour", "day", "month", "quarter", "year"]
 
@@ -22,17 +30,6 @@ SCALES: dict[Scale, int] = {
     "quarter": 92 * DAY + HOUR,
     "year": 366 * DAY,
 }
-
-
-def wall_clock(index: pd.DatetimeIndex, zone: tzinfo) -> pd.DatetimeIndex:
-    """What the clocks of `zone` show at each stamp."""
-    return index.tz_convert(zone).tz_localize(None)
-
-
-def from_wall_clock(clock: pd.DatetimeIndex, zone: tzinfo) -> Ints:
-    """The first moment [ns] at which the clocks of `zone` reach each reading."""
-    summer = np.ones(len(clock), dtype=bool)
-    return nanoseconds(clock.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward"))
 
 
 def period_edges(index: pd.DatetimeIndex, scale: Scale, zone: tzinfo = UTC) -> Ints:

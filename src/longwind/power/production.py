@@ -11,8 +11,8 @@ from longwind.core.arrays import Bools, Floats
 from longwind.core.climate import group_mean, ratio
 from longwind.core.directions import normalise, wrap
 from longwind.core.errors import require_choice
-from longwind.core.stamps import from_nanoseconds, infer_step, nanoseconds
 from longwind.core.statistics import concurrent, correlation
+from longwind.core.timestamps import from_nanoseconds, infer_step, nanoseconds
 from longwind.prepare.averaging import overlaps
 
 Negative: TypeAlias = Literal["drop", "zero", "keep"]

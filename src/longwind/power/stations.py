@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from longwind.core.climate import by_month
 from longwind.core.geodesy import distance
 from longwind.core.series import WindSeries
-from longwind.core.stamps import HOUR, month_numbers
 from longwind.core.statistics import concurrent, correlation
+from longwind.core.timestamps import HOUR, month_numbers
 from longwind.power.scores import correlation_test
 from longwind.prepare.faults import covering, spells
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
+from longwind.core.messages import WarningsAndNotes
 from longwind.core.power_curve import PowerCurve
 from longwind.power.air import STANDARD_DENSITY
 
@@ -40,7 +41,7 @@ class RatioCurve:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Turbine:
+class Turbine(WarningsAndNotes):
     """One turbine type, as `find_turbine` returns it.
 
     Attributes

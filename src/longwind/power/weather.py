@@ -9,7 +9,7 @@ import numpy as np
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 from longwind.core.record import Channel, Quantity, Record
-from longwind.core.stamps import nanoseconds
+from longwind.core.timestamps import nanoseconds
 from longwind.power.air import (
     PLAUSIBLE,
     DensityLaw,

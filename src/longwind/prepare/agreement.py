@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from longwind.core.arrays import Bools, Floats
-from longwind.core.stamps import from_nanoseconds, nanoseconds
+from longwind.core.timestamps import from_nanoseconds, nanoseconds
 from longwind.prepare.pairing import Pairs
 
 #: Fewer gaps than this are outages, whose weather is chance.

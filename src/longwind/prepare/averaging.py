@@ -9,7 +9,7 @@ from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import group_mean
 from longwind.core.directions import group_mean_direction
 from longwind.core.series import WindSeries, wind_frame
-from longwind.core.stamps import from_nanoseconds, is_regular, nanoseconds
+from longwind.core.timestamps import from_nanoseconds, is_regular, nanoseconds
 
 
 def positions(stamps: Ints, wanted: Ints) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.climate import ratio
 from longwind.core.directions import normalise, sector_centres, sector_of, wrap
-from longwind.core.stamps import DAY, HOUR, from_nanoseconds
+from longwind.core.timestamps import DAY, HOUR, from_nanoseconds
 from longwind.prepare.mast import Mast
 
 _BINS = 36

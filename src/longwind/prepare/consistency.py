@@ -14,10 +14,11 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import by_month, group_mean, ratio
 from longwind.core.directions import sector_of
+from longwind.core.messages import WarningsAndNotes
 from longwind.core.series import WindSeries
-from longwind.core.stamps import DAY, YEAR, calendar_months, nanoseconds
 from longwind.core.statistics import autocorrelation
 from longwind.core.stored import plain
+from longwind.core.timestamps import DAY, YEAR, calendar_months, nanoseconds
 
 # A step is reported from this many standard errors and this size. The score is high because it
 # is the best of all dates.
@@ -53,7 +54,7 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RatioCheck:
+class RatioCheck(WarningsAndNotes):
     """The likeliest step in the site-to-reference ratio; None with under 12 weeks of data."""
 
     step: Step | None = None
@@ -170,7 +171,7 @@ def check_ratio(site: WindSeries, reference: WindSeries) -> RatioCheck:
     if not both.any():
         return RatioCheck()
     stamps, measured = nanoseconds(site.index)[both], site.speed[both]
-    expected = _expected(measured, reference.speed[both], sector_of(reference.direction[both]))
+    expected = expected_speed(measured, reference.speed[both], sector_of(reference.direction[both]))
     # Longer blocks for long records keep the matrices small.
     length = max(7 * DAY, math.ceil((stamps[-1] - stamps[0]) / (180 * DAY)) * DAY)
     block = (stamps - stamps[0]) // length
@@ -191,7 +192,7 @@ def check_ratio(site: WindSeries, reference: WindSeries) -> RatioCheck:
     return RatioCheck(step=step, warnings=(warning,) if step.significant else ())
 
 
-def _expected(site: Floats, reference: Floats, sector: Ints) -> Floats:
+def expected_speed(site: Floats, reference: Floats, sector: Ints) -> Floats:
     """The site's speed by a least-squares line in each sector."""
     size = int(sector.max()) + 1
     level = group_mean(site, sector, size)[sector]

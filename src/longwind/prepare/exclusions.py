@@ -10,15 +10,15 @@ import pandas as pd
 from longwind.core.arrays import Bools, Ints
 from longwind.core.errors import InputError
 from longwind.core.record import Record
-from longwind.core.stamps import DAY, nanoseconds
+from longwind.core.timestamps import DAY, nanoseconds
+from longwind.io.cells import read_cells, to_stamps
+from longwind.io.header import zone_of_column
+from longwind.io.remarks import listed
+from longwind.io.timeline import ELAPSED
+from longwind.io.vocabulary import fold
+from longwind.io.zones import parse_zone
 from longwind.prepare.faults import covering
 from longwind.prepare.mast import Mast
-from longwind.readers.cells import read_cells, to_stamps
-from longwind.readers.header import zone_of_column
-from longwind.readers.remarks import listed
-from longwind.readers.timeline import ELAPSED
-from longwind.readers.vocabulary import fold
-from longwind.readers.zones import parse_zone
 
 _TIME = "(date|time|datetime|timestamp|datum|zeit)?"
 _COLUMNS = {

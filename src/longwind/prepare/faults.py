@@ -8,7 +8,7 @@ import numpy as np
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.record import Quantity
-from longwind.core.stamps import HOUR
+from longwind.core.timestamps import HOUR
 
 #: A stopped cup anemometer logs its calibration offset, which lies below this [m/s].
 CALM = 0.5

@@ -6,7 +6,7 @@ import numpy as np
 
 from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
-from longwind.core.stamps import from_nanoseconds
+from longwind.core.timestamps import from_nanoseconds
 from longwind.prepare.booms import combine, same_height
 from longwind.prepare.mast import Mast
 from longwind.prepare.shear import LEAST_SPAN, Shear, measure_shear

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from longwind.core.arrays import Bools, Floats, Ints
-from longwind.core.stamps import HOUR, MINUTE
+from longwind.core.timestamps import HOUR, MINUTE
 from longwind.prepare.faults import CALM, covering, spells
 from longwind.prepare.mast import Mast
 

@@ -10,7 +10,7 @@ from longwind.core.directions import normalise
 from longwind.core.errors import InputError, unknown_name
 from longwind.core.record import Channel, Quantity
 from longwind.core.series import WindSeries
-from longwind.core.stamps import nanoseconds
+from longwind.core.timestamps import nanoseconds
 from longwind.prepare.averaging import values_at
 from longwind.prepare.faults import out_of_range
 

@@ -10,7 +10,7 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 from longwind.core.series import WindSeries, wind_frame
-from longwind.core.stamps import DAY, from_nanoseconds, nanoseconds, period_text
+from longwind.core.timestamps import DAY, from_nanoseconds, nanoseconds, period_text
 from longwind.prepare.averaging import average, positions, to_intervals, values_at
 
 NO_SHIFT = pd.Timedelta(0)
@@ -114,10 +114,10 @@ def align(
         )
     origin = phase(coarser)
     first = average(first, coarser.step, origin)
-    return average(site, coarser.step, origin), beside([first, *references[1:]])
+    return average(site, coarser.step, origin), align_references([first, *references[1:]])
 
 
-def beside(references: Sequence[WindSeries]) -> list[WindSeries]:
+def align_references(references: Sequence[WindSeries]) -> list[WindSeries]:
     """Interval means of all the references on the first one's stamps."""
     first = to_intervals(references[0])
     return [first, *(_onto(to_intervals(other), first) for other in references[1:])]
@@ -138,7 +138,7 @@ def _onto(series: WindSeries, target: WindSeries) -> WindSeries:
     return replace(series, frame=wind_frame(target.index, speed, direction), step=target.step)
 
 
-def move(series: WindSeries, shift: pd.Timedelta) -> WindSeries:
+def apply_time_shift(series: WindSeries, shift: pd.Timedelta) -> WindSeries:
     """Put right a clock that is `shift` ahead."""
     if not shift.value:
         return series

@@ -10,7 +10,7 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import ratio
 from longwind.core.directions import sector_centres, sector_of
-from longwind.core.stamps import HOUR, MONTH_NAMES, calendar_months, hours_of_day
+from longwind.core.timestamps import HOUR, MONTH_NAMES, calendar_months, hours_of_day
 
 SECTORS = 12
 #: Heights closer than this ratio cannot tell shear from the sensors' own errors.

@@ -11,10 +11,17 @@ from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import ratio
 from longwind.core.directions import to_components
 from longwind.core.series import WindSeries
-from longwind.core.stamps import DAY, HOUR, MINUTE, calendar_months, from_nanoseconds, nanoseconds
 from longwind.core.statistics import correlation
+from longwind.core.timestamps import (
+    DAY,
+    HOUR,
+    MINUTE,
+    calendar_months,
+    from_nanoseconds,
+    nanoseconds,
+)
 from longwind.prepare.averaging import average, to_intervals
-from longwind.prepare.pairing import NO_SHIFT, move, phase
+from longwind.prepare.pairing import NO_SHIFT, apply_time_shift, phase
 
 REACH = 14 * HOUR
 #: The least gain in r for which a shift is applied.
@@ -145,8 +152,11 @@ def common_clock(
     site: WindSeries, references: Sequence[WindSeries], shifts: Sequence[pd.Timedelta]
 ) -> tuple[WindSeries, list[WindSeries]]:
     """All on the first reference's clock, given the site's shift against each reference."""
-    moved = [move(series, shifts[0] - own) for series, own in zip(references, shifts, strict=True)]
-    return move(site, shifts[0]), moved
+    moved = [
+        apply_time_shift(series, shifts[0] - own)
+        for series, own in zip(references, shifts, strict=True)
+    ]
+    return apply_time_shift(site, shifts[0]), moved
 
 
 def chosen_shifts(searches: Sequence[Shift]) -> list[pd.Timedelta]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
+from longwind.core.messages import WarningsAndNotes
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.stored import plain
 from longwind.prepare import booms, hub
@@ -20,7 +21,7 @@ from longwind.prepare.shear import Shear, stated_shear
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class PreparedSite:
+class PreparedSite(WarningsAndNotes):
     """A site's clean series, and how it was made.
 
     Attributes

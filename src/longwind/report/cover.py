@@ -33,10 +33,10 @@ def read_logo(path: Path) -> Picture:
     try:
         data = path.read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read the logo {path}: {error.strerror}. Check --logo.") from error
+        raise InputError(f"Cannot read the logo {path}: {error.strerror}.") from error
     if picture := _drawing(data) or _photograph(data):
         return picture
-    raise InputError(f"The logo {path} is not a readable PNG, JPEG or SVG image. Check --logo.")
+    raise InputError(f"The logo {path} is not a readable PNG, JPEG or SVG image.")
 
 
 def _drawing(data: bytes) -> Picture | None:

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from longwind.core.stamps import DAY, nanoseconds
+from longwind.core.timestamps import DAY, nanoseconds
 
 _SECOND = 10**9
 

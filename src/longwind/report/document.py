@@ -5,10 +5,11 @@ and plots are numbered by the renderers. The first section is the summary: it ha
 to itself, and is what a notebook shows.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Self, TypeAlias
 
+from longwind.core.messages import Message
 from longwind.report import wording
 
 if TYPE_CHECKING:
@@ -51,6 +52,11 @@ class Warnings:
     """The box of warnings. With no items it says that there are none."""
 
     items: Sequence[str]
+
+    @classmethod
+    def among(cls, messages: Iterable[Message]) -> Self:
+        """What the warnings found. Their remedies are not for a report's reader."""
+        return cls([message.fact for message in messages if message.level == "warning"])
 
 
 @dataclass(frozen=True)

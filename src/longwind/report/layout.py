@@ -9,7 +9,7 @@ from typing import Any
 
 from longwind._version import __version__
 from longwind.core.progress import track
-from longwind.core.stamps import MONTH_NAMES
+from longwind.core.timestamps import MONTH_NAMES
 from longwind.report.cover import Cover, Picture, read_logo
 from longwind.report.document import Block, Bullets, Document, Plot, Table
 from longwind.report.figures.style import WIDTH

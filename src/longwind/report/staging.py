@@ -10,8 +10,10 @@ from itertools import count
 from pathlib import Path
 
 from longwind.core.errors import InputError
-from longwind.workflows.result import checksum
+from longwind.core.messages import Option
+from longwind.core.stored import checksum
 
+ANOTHER_FOLDER = ("Choose another folder with ", Option("out"), ".")
 _EARLIER = "earlier-"
 _ABANDONED_AFTER = 3600  # seconds
 
@@ -50,7 +52,9 @@ def staging(folder: Path) -> Iterator[Path]:
                 path.rmdir()
         if isinstance(error, OSError):
             cause = error.strerror or error
-            raise InputError(f"Cannot write to {folder}: {cause}. Choose another --out.") from error
+            raise InputError(
+                f"Cannot write to {folder}: {cause}.", remedy=ANOTHER_FOLDER
+            ) from error
         raise
 
 
@@ -76,7 +80,7 @@ def publish(stage: Path, names: list[str], earlier: Mapping[str, str]) -> list[P
         old = folder / name
         if old.is_dir():
             if name in names:
-                raise InputError(f"Cannot write {old}: it is a folder. Choose another --out.")
+                raise InputError(f"Cannot write {old}: it is a folder.", remedy=ANOTHER_FOLDER)
         elif os.path.lexists(old):
             try:
                 ours = not old.is_symlink() and checksum(old) == earlier.get(name)
@@ -111,6 +115,6 @@ def _move_all(moves: list[tuple[Path, Path]], folder: Path) -> None:
 
 def _locked(path: Path, error: OSError) -> InputError:
     return InputError(
-        f"Cannot replace {path}: {error.strerror}. Close the program that has it open, or choose "
-        "another --out."
+        f"Cannot replace {path}: {error.strerror}. Another program may have it open.",
+        remedy=ANOTHER_FOLDER,
     )

@@ -14,8 +14,8 @@ from longwind.core.errors import InputError, require_choice
 from longwind.core.paths import user_path
 from longwind.core.progress import track
 from longwind.core.series import SeriesLike, as_series
-from longwind.core.stamps import DAY, HOUR, from_nanoseconds
 from longwind.core.stored import header, read_json, to_json, write_atomically
+from longwind.core.timestamps import DAY, HOUR, from_nanoseconds
 from longwind.synthesis.days import Dates, dates_of_years
 from longwind.synthesis.independent import IndependentWeibull, fit_independent
 from longwind.synthesis.parameters import Parameters

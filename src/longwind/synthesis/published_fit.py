@@ -8,7 +8,7 @@ from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean, ratio
 from longwind.core.errors import InputError
 from longwind.core.geodesy import distance
-from longwind.core.stamps import MONTH_NAMES
+from longwind.core.timestamps import MONTH_NAMES
 from longwind.synthesis.autoregression import fit_autoregression, unit_scale
 from longwind.synthesis.days import Dates, month_of, shifted, through_the_year
 from longwind.synthesis.persistence import correlation_matrix

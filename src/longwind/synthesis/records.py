@@ -10,8 +10,9 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import group_mean
 from longwind.core.errors import InputError
+from longwind.core.messages import WarningsAndNotes
 from longwind.core.series import WindSeries, wind_frame
-from longwind.core.stamps import HOUR, MONTH_NAMES, nanoseconds
+from longwind.core.timestamps import HOUR, MONTH_NAMES, nanoseconds
 from longwind.prepare.averaging import average
 from longwind.synthesis.days import Dates, cells_of, month_of, year_moments
 from longwind.synthesis.persistence import HOURS_FOR_A_DAY, daily_means
@@ -27,7 +28,7 @@ _PREFERRED_YEARS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
+class Records(WarningsAndNotes):
     """Hourly speeds [m/s] of several sites, sites × `dates` × 24 in UTC, NaN where missing.
 
     `utc_offset` is the hours by which the sites' standard time is ahead of UTC.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from longwind.core.stamps import month_numbers, month_starts, nanoseconds
+from longwind.core.timestamps import month_numbers, month_starts, nanoseconds
 
 MIN_COVERAGE = 0.9
 

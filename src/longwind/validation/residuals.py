@@ -10,7 +10,7 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.blocks import equal_blocks, time_blocks
 from longwind.core.climate import group_mean
-from longwind.core.stamps import DAY
+from longwind.core.timestamps import DAY
 
 Pattern: TypeAlias = Literal["satisfactory", "funnel", "curved", "double bow", "undetermined"]
 

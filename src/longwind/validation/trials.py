@@ -9,12 +9,12 @@ import numpy as np
 
 from longwind.core.errors import InputError
 from longwind.core.series import WindSeries
-from longwind.core.stamps import period_text
+from longwind.core.timestamps import period_text
 from longwind.estimators.base import Estimator
 from longwind.prepare.pairing import pair
 from longwind.validation.campaigns import Campaign
 from longwind.validation.scores import Scores, Truth
-from longwind.validation.uncertainty import UncertaintyConstants, exposure
+from longwind.validation.uncertainty import UncertaintyConstants, uncertainty_terms
 
 #: The method that takes the campaign for the long term.
 BASELINE = "none"
@@ -106,11 +106,11 @@ class Trials:
         model = variant.estimator.clone()
         chosen = [self.references[n] for n in variant.references or range(len(self.references))]
         chosen = chosen if model.several_references else chosen[:1]
-        prediction = model.fit(site=site, reference=chosen)._prediction(chosen)
+        prediction = model.fit(site=site, reference=chosen).prediction(chosen)
         scores = self._truth.score(prediction.frame)
         if not math.isfinite(scores.speed_error):
             raise InputError("The prediction has no finite mean on the scored steps.")
-        exposed = exposure(model, pair(site, chosen), prediction.expected)
+        exposed = uncertainty_terms(model, pair(site, chosen), prediction.expected)
         sigma = exposed.uncertainty(self._constants).total
         unpredicted = self._truth.share_missing(prediction.frame)
         return Outcome(scores, sigma, unpredicted, warnings=" ".join(model.warnings_))

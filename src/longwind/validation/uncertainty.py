@@ -16,7 +16,7 @@ from longwind.core.arrays import Floats
 from longwind.core.blocks import time_blocks
 from longwind.core.climate import group_mean, month_weights
 from longwind.core.errors import InputError, is_number
-from longwind.core.stamps import DAY, month_numbers, nanoseconds
+from longwind.core.timestamps import DAY, month_numbers, nanoseconds
 from longwind.estimators.base import Estimator
 from longwind.prepare.pairing import Pairs
 
@@ -70,7 +70,7 @@ class CorrectionUncertainty:
         return math.hypot(self.sampling, self.seasons, self.drift)
 
 
-class Exposure(NamedTuple):
+class UncertaintyTerms(NamedTuple):
     """What each of the `UncertaintyConstants` multiplies in one correction.
 
     `fallback` needs no constant: it is how far the steps that the fit had no data for move the
@@ -93,9 +93,9 @@ class Exposure(NamedTuple):
         )
 
 
-def exposure(
+def uncertainty_terms(
     model: Estimator, pairs: Pairs, expected: Floats, period: slice = slice(None)
-) -> Exposure:
+) -> UncertaintyTerms:
     """How exposed a fitted model's mean over the rows `period` of the references is to error.
 
     `expected` is its prediction without scatter, on all the stamps of ``pairs.references``.
@@ -107,7 +107,7 @@ def exposure(
     campaign[rows] = 1 / len(rows)
     # 1 if the period is far longer than the campaign, 0 if it is the campaign.
     unmeasured = math.sqrt(len(rows)) * float(np.linalg.norm(campaign - long_term))
-    if model._follows_seasons():
+    if model.follows_seasons():
         campaign[rows] = month_weights(pairs.index, pairs.y)
     months = month_numbers(first.index)
     excess = np.bincount(months - months[0], campaign - long_term).astype(float)
@@ -115,9 +115,9 @@ def exposure(
     residuals = pairs.y - expected[rows]
     folded = np.pad(excess, (0, -len(excess) % 12)).reshape(-1, 12).sum(axis=0)
     seasons = _spread(folded, _SEASON_MONTHS, cycle=12)
-    borrowed = np.where(model._borrowed(pairs.references), long_term, 0.0)
+    borrowed = np.where(model.fallback_mask(pairs.references), long_term, 0.0)
     departure = np.nan_to_num(expected - pairs.y.mean() / pairs.x.mean() * first.speed)
-    return Exposure(
+    return UncertaintyTerms(
         sampling=unmeasured * _standard_error(pairs, residuals / pairs.y.mean()),
         seasons=seasons,
         seasons_weak=seasons * _unexplained(pairs, residuals),

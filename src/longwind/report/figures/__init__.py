@@ -8,21 +8,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from longwind.report.figures.climate import (
+    from longwind.commands.correct.report.figures_climate import (
         annual_means,
         exceedance_curves,
         speed_distribution,
         time_patterns,
         wind_roses,
     )
-    from longwind.report.figures.fit import (
+    from longwind.commands.correct.report.figures_fit import (
         bias_factors,
         method_means,
         residuals,
         sector_fits,
         sector_weibulls,
     )
-    from longwind.report.figures.inputs import (
+    from longwind.commands.correct.report.figures_inputs import (
         monthly_coverage,
         reference_agreement,
         reference_years,
@@ -52,7 +52,8 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    modules = (import_module(f"{__name__}.{topic}") for topic in ("climate", "fit", "inputs"))
+    topics = ("climate", "fit", "inputs")
+    modules = (import_module(f"longwind.commands.correct.report.figures_{own}") for own in topics)
     return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 
 from longwind.core.arrays import Floats
-from longwind.core.stamps import MONTH_NAMES
 from longwind.core.statistics import concurrent
+from longwind.core.timestamps import MONTH_NAMES
 from longwind.report.figures.style import (
     BLUE,
     DIVERGING,

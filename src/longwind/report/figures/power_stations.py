@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from longwind.core.arrays import Floats
-from longwind.core.stamps import MONTH_NAMES
+from longwind.core.timestamps import MONTH_NAMES
 from longwind.report.figures.general import hour_month_map
 from longwind.report.figures.power import draw_boxes, draw_variants
 from longwind.report.figures.style import BLUE, GREY, VERMILION, legend, new_figure, styled

@@ -1,0 +1,56 @@
+"""The section with which every report ends."""
+
+import platform
+from importlib import metadata
+
+from longwind._version import __version__
+from longwind.commands.result import Result
+from longwind.report.document import (
+    Block,
+    Bullets,
+    Column,
+    Facts,
+    Heading,
+    Paragraph,
+    Section,
+    Table,
+)
+
+_LIBRARIES = ("numpy", "pandas", "scipy", "statsmodels", "pyarrow", "netCDF4")
+
+
+def closing(result: Result) -> Section:
+    """The result's notes, its inputs with their checksums, and the versions that made it."""
+    blocks: list[Block] = []
+    if notes := [message.fact for message in result.messages if message.level == "note"]:
+        blocks += [Heading("Chosen and assumed"), Bullets(notes)]
+    blocks += [Heading("Repeating the work"), Paragraph(_how_to_repeat(result))]
+    if inputs := result.run.inputs:
+        several = any(len(entry.files) > 1 for entry in inputs)
+        blocks.append(
+            Table(
+                "Input files.",
+                [Column("Input"), Column("Files", digits=0), Column("SHA-256", code=True)],
+                [[entry.name, len(entry.files), entry.sha256] for entry in inputs],
+                sheet="Inputs",
+                note="For several files, the checksum is that of their sorted checksums."
+                if several
+                else "",
+            )
+        )
+    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
+    python = f"{platform.python_version()} on {platform.system()}"
+    blocks.append(Facts([("longwind", __version__), ("Python", python), ("Libraries", libraries)]))
+    return Section("Assumptions, inputs and versions", blocks)
+
+
+def _how_to_repeat(result: Result) -> str:
+    if not result.run.repeatable:
+        return (
+            "The file settings.toml, written with this report, lists the settings. Some inputs "
+            "were passed in memory, so that file alone cannot repeat the run."
+        )
+    return (
+        "The file settings.toml, written with this report, holds every setting. The command "
+        "“longwind rerun settings.toml” repeats the run, and warns if an input has changed."
+    )

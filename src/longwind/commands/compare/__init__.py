@@ -1,0 +1,1 @@
+"""``longwind compare``."""

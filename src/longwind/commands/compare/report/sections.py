@@ -1,0 +1,178 @@
+"""The sections of a comparison's report.
+
+A large study would fill hundreds of pages, so the figures and the longer tables show one campaign
+length and the leading methods, and say so.
+"""
+
+from functools import partial
+
+from longwind.commands.compare.report import figures, tables
+from longwind.commands.compare.result import Comparison
+from longwind.report.document import (
+    Block,
+    KeyFigure,
+    KeyFigures,
+    Paragraph,
+    Plot,
+    Section,
+    Warnings,
+)
+from longwind.report.wording import count, listing, percent
+from longwind.validation.summary import QUANTITIES
+from longwind.validation.trials import BASELINE
+
+_ROWS_FOR_ALL_LENGTHS = 100
+_MOST_ROWS = 250
+_MOST_LINES = 6
+_MOST_IN_SCATTER = 4
+_MOST_SEASON_PLOTS = 4
+_MOST_SITES_DRAWN = 48
+_SITES_PER_FIGURE = 4
+
+
+def subtitle(result: Comparison) -> str:
+    """What was compared where."""
+    sites = count(result.errors["site"].nunique(), "site")
+    return f"{count(len(result.methods), 'method')} at {sites}"
+
+
+def sections(result: Comparison) -> list[Section]:
+    """Every section that the study has something to say in."""
+    # The length that the figures show: a year, or the nearest at which some method scored.
+    months = min(result.lengths, key=lambda length: (not result.ranking(length), abs(length - 12)))
+    found: dict[str, list[Block]] = {
+        "Summary": _summary(result, months),
+        "Do the methods differ?": _differences(result),
+        "Campaign length and season": _length_and_season(result, months),
+        "Series and uncertainty": [tables.series_scores(result), tables.interval_coverage(result)],
+        "Correlation of the errors": _correlations(result, months),
+        "Site by site": _sites(result, months),
+        "How the study was made": _protocol(result),
+    }
+    return [Section(title, blocks) for title, blocks in found.items() if blocks]
+
+
+def _summary(result: Comparison, months: int) -> list[Block]:
+    rows = result.summary[result.summary["months"] == months].set_index("method")
+    labels = {BASELINE: "Without correction"}
+    labels |= dict.fromkeys(result.ranking(months)[:1], "With the best method")
+    headline = [
+        KeyFigure(
+            label,
+            percent(rows.loc[method, "speed_mae"], 2),
+            ("" if method == BASELINE else f"{method}; ")
+            + f"{percent(rows.loc[method, 'energy_mae'], 2)} in energy",
+        )
+        for method, label in labels.items()
+    ]
+    tried = KeyFigure("Campaigns", f"{rows.loc[BASELINE, 'campaigns']:,}", f"of {_length(months)}")
+    return [
+        KeyFigures([*headline, tried]),
+        Paragraph(
+            "The percentages are mean absolute errors of the long-term mean speed. Each method was "
+            "fitted on a short campaign, predicted the site's whole record from the reference, and "
+            f"was scored against what was measured. The method “{BASELINE}” takes the campaign "
+            "itself for the long term."
+        ),
+        Warnings.among(result.messages),
+        Plot(
+            f"Mean absolute error after a campaign of {_length(months)}.",
+            partial(figures.mean_errors, result, months),
+        ),
+        tables.pooled_errors(result),
+    ]
+
+
+def _differences(result: Comparison) -> list[Block]:
+    if result.errors["site"].nunique() < 2:
+        return [Paragraph("One site cannot show whether a difference would hold elsewhere.")]
+    found = [tables.differences(result, quantity) for quantity in QUANTITIES]
+    text = (
+        "Each method is set against the one that does best in speed, on the same campaigns. The "
+        "interval comes from resampling whole sites, since a site's campaigns are not independent. "
+        "Of twenty pairs that do not differ, one is expected to seem so by chance, and more if the "
+        "sites share their weather. All pairs are in result.json."
+    )
+    return [Paragraph(text), *found] if found[0].rows else []
+
+
+def _length_and_season(result: Comparison, months: int) -> list[Block]:
+    methods, which = _leading(result, months, _MOST_LINES)
+    blocks: list[Block] = []
+    if len(result.lengths) > 1:
+        draw = partial(figures.error_by_length, result, methods)
+        blocks.append(Plot(f"Error against the length of the campaign.{which}", draw))
+    starts = result.by_start_month.groupby("months")["start_month"].nunique()
+    for length in starts.index[starts > 1][:_MOST_SEASON_PLOTS] if methods else []:
+        caption = f"Error of campaigns of {_length(length)} against their first month.{which}"
+        blocks.append(Plot(caption, partial(figures.error_by_start_month, result, methods, length)))
+    return blocks
+
+
+def _correlations(result: Comparison, months: int) -> list[Block]:
+    methods, which = _leading(result, months, _MOST_IN_SCATTER)
+    if len(methods) < 2:
+        return []
+    lengths = _lengths(result, months, len(result.error_correlations))
+    blocks: list[Block] = [
+        Paragraph("Where two methods' errors are weakly correlated, their average errs less."),
+        tables.correlations(result, lengths, by_site=False),
+    ]
+    for quantity in QUANTITIES:
+        caption = f"Errors in {quantity} after {_length(months)}, a point for each campaign.{which}"
+        draw = partial(figures.error_scatter, result, methods, months, quantity)
+        blocks.append(Plot(caption, draw))
+    rows = len(result.error_correlations_by_site)
+    by_site = tables.correlations(result, _lengths(result, months, rows), by_site=True)
+    short_enough = len(by_site.rows) <= _MOST_ROWS
+    elsewhere = Paragraph("The correlations at each site are in result.json.")
+    return [*blocks, by_site if short_enough else elsewhere]
+
+
+def _sites(result: Comparison, months: int) -> list[Block]:
+    methods, which = _leading(result, months, _MOST_LINES)
+    names = set(result.errors.loc[result.errors["months"] == months, "site"])
+    sites = [site for site in result.sites if site["name"] in names]
+    blocks: list[Block] = [
+        Paragraph(
+            f"For each site: the error in speed of each campaign of {_length(months)}, the "
+            "methods' errors against each other, and the ratio of the site's speed to the first "
+            "reference's by hour and month. A ratio that changes with the month misleads a short "
+            f"campaign; one that changes with the hour distorts the daily cycle.{which}"
+        )
+    ]
+    for first in range(0, min(len(sites), _MOST_SITES_DRAWN), _SITES_PER_FIGURE):
+        drawn = sites[first : first + _SITES_PER_FIGURE]
+        caption = f"Errors and bias factors at {listing(site['name'] for site in drawn)}."
+        blocks.append(Plot(caption, partial(figures.site_panels, result, methods, months, drawn)))
+    if len(sites) > _MOST_SITES_DRAWN:
+        text = f"The first {_MOST_SITES_DRAWN} sites are drawn. The others' numbers are in "
+        blocks.append(Paragraph(text + "errors.csv and result.json."))
+    return [*blocks, tables.site_errors(result, _lengths(result, months, len(result.by_site)))]
+
+
+def _protocol(result: Comparison) -> list[Block]:
+    coverage = percent(result.run.settings["min_coverage"], 0)
+    text = (
+        "The scored steps are those at which the site and its reference both have a speed. The "
+        "truth is the site's mean speed over them, and its mean of min(u, 13 m/s)², which stands "
+        "for energy. A campaign is a run of whole calendar months of which at least "
+        f"{coverage} is scored. Every campaign weighs the same, so a longer record counts for more."
+    )
+    return [Paragraph(text), tables.sites(result), tables.methods(result)]
+
+
+def _leading(result: Comparison, months: int, most: int) -> tuple[list[str], str]:
+    """The best methods in the study's order, and a sentence if that leaves some out."""
+    ranked = result.ranking(months)
+    methods = [entry["method"] for entry in result.methods if entry["method"] in ranked[:most]]
+    cut = f" The {most} methods that do best at {_length(months)} are shown."
+    return methods, cut if len(ranked) > most else ""
+
+
+def _lengths(result: Comparison, months: int, rows: int) -> list[int]:
+    return result.lengths if rows <= _ROWS_FOR_ALL_LENGTHS else [months]
+
+
+def _length(months: int) -> str:
+    return count(months, "month")

@@ -1,0 +1,162 @@
+"""The result of `compare`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from longwind.commands.compare.messages import study_notes, study_warnings
+from longwind.commands.compare.study import Study, estimator_name
+from longwind.commands.result import Result, Run
+from longwind.core.errors import InputError
+from longwind.validation.differences import paired_differences
+from longwind.validation.summary import error_correlations, summarise
+from longwind.validation.trials import BASELINE, Variant
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Comparison(Result):
+    """The errors of several methods over many campaigns. Errors are fractions.
+
+    Attributes
+    ----------
+    errors : pandas.DataFrame
+        A row for each site, method and campaign, as in ``errors.csv``. The method ``none`` takes
+        the campaign for the long term. A campaign that failed has NaN scores and a ``failure``.
+    sites : list of dict
+        Each site's period, mean speed, references, bias factors, notes and warnings.
+    methods : list of dict
+        Each ``method``'s ``estimator``, ``settings`` and ``references`` (numbers from 1, or None
+        for all that a site lists).
+    resumed : list of str
+        The sites that were taken from checkpoints.
+    """
+
+    errors: pd.DataFrame
+    sites: list[dict[str, Any]]
+    methods: list[dict[str, Any]]
+    resumed: list[str]
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """Mean scores over all sites, for each method and campaign length."""
+        return self._summarise("method", "months")
+
+    @cached_property
+    def by_site(self) -> pd.DataFrame:
+        """`summary` for each site."""
+        return self._summarise("site", "method", "months")
+
+    @cached_property
+    def by_start_month(self) -> pd.DataFrame:
+        """`summary` for each month in which campaigns start, January being 1."""
+        return self._summarise("method", "months", "start_month")
+
+    @cached_property
+    def error_correlations(self) -> pd.DataFrame:
+        """Pearson's r between each pair of methods' errors, over all sites."""
+        return error_correlations(self._corrected)
+
+    @cached_property
+    def error_correlations_by_site(self) -> pd.DataFrame:
+        """`error_correlations` for each site."""
+        return error_correlations(self._corrected, by_site=True)
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """The difference between each pair of methods' mean absolute errors, with an interval."""
+        return paired_differences(self.errors)
+
+    @property
+    def lengths(self) -> list[int]:
+        """The campaign lengths that were tried [months], shortest first."""
+        return sorted(self.errors["months"].unique().tolist())
+
+    def ranking(self, months: int) -> list[str]:
+        """The methods that scored at this length, by rising mean absolute error in speed.
+
+        Those that failed more often come later, since they were spared the hardest campaigns.
+        """
+        rows = self.summary[self.summary["months"] == months].dropna(subset="speed_mae")
+        ranked = rows.sort_values(["failed", "speed_mae"])["method"]
+        return [method for method in ranked if method != BASELINE]
+
+    @property
+    def _corrected(self) -> pd.DataFrame:
+        return self.errors[self.errors["method"] != BASELINE]
+
+    def _summarise(self, *by: str) -> pd.DataFrame:
+        errors = self.errors.assign(start_month=self.errors["start"].dt.month)
+        return summarise(errors, by)
+
+    def _numbers(self) -> dict[str, Any]:
+        tables = (
+            "summary",
+            "differences",
+            "error_correlations",
+            "by_start_month",
+            "by_site",
+            "error_correlations_by_site",
+        )
+        return {
+            **{name: getattr(self, name).to_dict("records") for name in tables},
+            "methods": self.methods,
+            "sites": self.sites,
+        }
+
+    def __repr__(self) -> str:
+        table = self.summary[["method", "months", "campaigns", "speed_mae", "energy_mae"]]
+        return f"<Comparison; errors are fractions\n{table.round(4).to_string(index=False)}>"
+
+
+def gather(study: Study, run: Run, results: list[dict[str, Any]], resumed: list[str]) -> Comparison:
+    """Join the sites' results, as `run_site` gives them, in the study's order."""
+    sites, variants = [entry["facts"] for entry in results], study.variants()
+    if not any(entry["rows"] for entry in results):
+        raise InputError(_why_empty(study, sites))
+    errors = _errors(results, [BASELINE, *(variant.label for variant in variants)])
+    return Comparison(
+        run=run,
+        errors=errors,
+        sites=sites,
+        methods=[_describe(variant) for variant in variants],
+        resumed=resumed,
+        warnings=study_warnings(study, sites, errors),
+        notes=study_notes(study, sites),
+    )
+
+
+def _errors(results: list[dict[str, Any]], methods: list[str]) -> pd.DataFrame:
+    rows = [{"site": entry["facts"]["name"], **row} for entry in results for row in entry["rows"]]
+    errors = pd.DataFrame(rows)
+    numbers = errors.columns.drop(["site", "method", "months", "start", "end"])
+    errors = errors.astype(dict.fromkeys(numbers.drop(["failure", "warnings"]), float)).assign(
+        site=pd.Categorical(errors["site"], errors["site"].unique()),
+        method=pd.Categorical(errors["method"], methods),
+        start=pd.to_datetime(errors["start"], utc=True),
+        end=pd.to_datetime(errors["end"], utc=True),
+    )
+    return errors.sort_values(["site", "method", "months", "start"], ignore_index=True)
+
+
+def _describe(variant: Variant) -> dict[str, Any]:
+    return {
+        "method": variant.label,
+        "estimator": estimator_name(variant.estimator),
+        "settings": variant.estimator.settings(),
+        "references": variant.references and [position + 1 for position in variant.references],
+    }
+
+
+def _why_empty(study: Study, sites: list[dict[str, Any]]) -> str:
+    site = sites[0]
+    if "years" not in site:
+        return f"No site could be scored. Site {site['name']!r}: {site['warnings'][-1]}"
+    return (
+        f"No site has a campaign of {' or '.join(map(str, study.months))} months in which site "
+        f"and reference share {100 * study.min_coverage:g} % of the time. Site {site['name']!r} "
+        f"shares {12 * site['years']:.1f} months, from {site['first_utc'][:10]} to "
+        f"{site['last_utc'][:10]}. Lower 'months' or 'min_coverage', or set 'spacing' to 1 so "
+        "that a campaign may start in any month."
+    )

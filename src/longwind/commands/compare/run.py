@@ -1,0 +1,151 @@
+"""Compare methods on the campaigns that can be cut from long measured records."""
+
+from collections import defaultdict
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, cast
+
+from longwind.commands.compare.checkpoints import Checkpoints, code_digest, data_digest, digest
+from longwind.commands.compare.result import Comparison, gather
+from longwind.commands.compare.settings import CompareSettings
+from longwind.commands.compare.site import SiteTask, file_states, read_site, run_site
+from longwind.commands.compare.study import Site, Study, site_settings
+from longwind.commands.result import Input, Run
+from longwind.core.errors import InputError
+from longwind.core.parallel import unordered_map, usable_cores
+from longwind.core.progress import track
+from longwind.io.files import expand, source_name
+from longwind.io.source import Source
+
+# Each part of a site reads the site's files anew.
+_MOST_PARTS = 8
+
+
+def compare(
+    study: str | PathLike[str] | Mapping[str, Any],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoints: str | PathLike[str] | None = None,
+    **overrides: Any,
+) -> Comparison:
+    """Fit each method on each campaign of each site, and score it against the site's whole record.
+
+    Parameters
+    ----------
+    study : path or dict
+        A study file, or its content. In a dict, a DataFrame or `WindSeries` may stand for a file,
+        and an estimator for a method's name.
+    workers : int, optional
+        Number of local processes; by default, all cores. The results do not depend on it.
+    scheduler : str, optional
+        Address of a Dask scheduler, whose workers then do the work.
+    checkpoints : path, optional
+        A folder that keeps each finished site. A site found there is not redone, unless its data,
+        the settings or the code have changed.
+    **overrides
+        Keys of the study to set, such as ``months=[3, 12]``.
+    """
+    parsed = Study.load(study, "study", **overrides)
+    return run(
+        CompareSettings.from_keywords(
+            study=parsed, workers=workers, scheduler=scheduler, checkpoints=checkpoints
+        )
+    )
+
+
+def run(settings: CompareSettings) -> Comparison:
+    """Run the sites that the checkpoints lack, and gather all."""
+    study, store = Study.load(settings.study, "study"), Checkpoints(settings.checkpoints)
+    known: dict[tuple[Path, ...], Input] = {}
+    inputs = {str(site.name): _inputs(site, known) for site in study.site}
+    states = {
+        name: file_states(file for entry in entries for file in entry.files)
+        for name, entries in inputs.items()
+    }
+    made = Run("compare", study.settings(), tuple(known.values()), _repeatable(study))
+    shared = [{**made.settings, "site": None}, code_digest(v.estimator for v in study.variants())]
+    keys, results, tasks = {}, {}, []
+    for site in study.site:
+        name = str(site.name)
+        keys[name] = digest([shared, _site_key(site, inputs[name])])
+        if (kept := store.load(name, keys[name])) is not None:
+            results[name] = kept
+        else:
+            tasks.append(SiteTask(study.model_copy(update={"site": [site]}), states[name]))
+    resumed = list(results)
+    with closing(_finished_sites(tasks, settings.workers, settings.scheduler)) as finished:
+        for name, found in track(finished, "Sites", len(tasks)):
+            store.save(name, keys[name], found)
+            results[name] = found
+    return gather(study, made, [results[name] for name in keys], resumed)
+
+
+def _inputs(site: Site, known: dict[tuple[Path, ...], Input]) -> list[Input]:
+    """The site's inputs. Those that sites share are in `known`, and so are summed only once."""
+    groups = []
+    try:
+        for source in (data for data in site.sources if isinstance(data, Source)):
+            groups.append(tuple(expand(source.path)))
+            if metadata := source.metadata:
+                groups.append(tuple(expand(metadata)))
+        for files in groups:
+            _ = known.setdefault(files, Input(source_name(files), files)).sha256
+    except InputError as error:
+        raise InputError(f"Site {site.name!r}: {error}") from error
+    except OSError as error:
+        raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from error
+    return [known[files] for files in groups]
+
+
+def _site_key(site: Site, inputs: list[Input]) -> list[Any]:
+    in_memory = [data_digest(data) for data in site.sources if not isinstance(data, Source)]
+    return [site_settings(site), [[entry.files, entry.sha256] for entry in inputs], in_memory]
+
+
+def _repeatable(study: Study) -> bool:
+    filed = all(isinstance(data, Source) for site in study.site for data in site.sources)
+    return filed and all(isinstance(method.name, str) for method in study.methods)
+
+
+def _finished_sites(
+    sites: list[SiteTask], workers: int | None, scheduler: str | None
+) -> Generator[tuple[str, dict[str, Any]], None, None]:
+    """Each site's name and results as it finishes. Few sites are split, to occupy all cores."""
+    if not sites:
+        return
+    parts = min(max((workers or usable_cores()) // len(sites), 1), _MOST_PARTS)
+    tasks = [replace(site, part=part, parts=parts) for site in sites for part in range(parts)]
+    pieces: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for task, piece in _finished_tasks(tasks, workers, scheduler):
+        name = str(task.site.name)
+        pieces[name].append(piece)
+        if len(pieces[name]) == parts:
+            yield name, {**piece, "rows": [row for p in pieces.pop(name) for row in p["rows"]]}
+
+
+def _finished_tasks(
+    tasks: list[SiteTask], workers: int | None, scheduler: str | None
+) -> Iterator[tuple[SiteTask, dict[str, Any]]]:
+    """Workers read their own files. Those that they cannot see are read here, and sent."""
+    unseen = []
+    for position, piece in unordered_map(run_site, tasks, workers=workers, scheduler=scheduler):
+        if piece is None:
+            unseen.append(tasks[position])
+        else:
+            yield tasks[position], piece
+    if unseen:
+        loaded = map(_with_series, unseen)
+        for position, sent in unordered_map(run_site, loaded, workers=workers, scheduler=scheduler):
+            yield unseen[position], cast(dict[str, Any], sent)
+
+
+def _with_series(task: SiteTask) -> SiteTask:
+    if (series := read_site(task)) is None:
+        raise InputError(
+            f"A file of site {task.site.name!r} changed while the study ran. Run it again."
+        )
+    return replace(task, series=series)

@@ -1,0 +1,226 @@
+"""The study file: which methods are tried at which sites, on campaigns of which lengths."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
+
+import pandas as pd
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from longwind.core.errors import InputError, is_number, require_choice
+from longwind.core.series import WindSeries
+from longwind.core.settings import Settings
+from longwind.estimators.base import Estimator
+from longwind.estimators.registry import make_estimator
+from longwind.io.options import ReadOptions
+from longwind.io.source import Source
+from longwind.validation.campaigns import MIN_COVERAGE
+from longwind.validation.trials import BASELINE, Variant
+from longwind.validation.uncertainty import UncertaintyConstants
+
+T = TypeVar("T")
+
+DEFAULT_METHODS = ("auto", "sector-regression", "weibull", "wind-index", "bias-hour-month")
+
+
+def _data(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, WindSeries | pd.DataFrame):
+        return value
+    return Source.model_validate(value, context=info.context)
+
+
+def _listed(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def _shift(value: Any) -> Any:
+    if is_number(value) and abs(value) < 1e7:
+        return float(value)
+    if value != "auto":
+        raise ValueError(f'give "auto" or a number of minutes, not {value!r}')
+    return value
+
+
+def _position(value: Any) -> Any:
+    return ReadOptions.from_keywords(at=value).at
+
+
+#: A `Source`, or from Python a series in memory.
+Data: TypeAlias = Annotated[Any, PlainValidator(_data)]
+OneOrMore: TypeAlias = Annotated[list[T], Field(min_length=1), BeforeValidator(_listed)]
+ShiftSetting: TypeAlias = Annotated[Any, AfterValidator(_shift)]
+
+
+class Method(Settings):
+    """A method's name, or a table of its ``name``, a ``label`` and any of its settings.
+
+    From Python, an estimator may stand for the name.
+    """
+
+    model_config = ConfigDict(extra="allow", arbitrary_types_allowed=True)
+
+    name: Any
+    label: Annotated[str, Field(min_length=1)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, data: Any) -> Any:
+        return data if isinstance(data, Mapping) else {"name": data}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not isinstance(self.name, str | Estimator):
+            raise ValueError(f"give a method's name, not {self.name!r}")
+        if self.name != BASELINE or self.model_extra:
+            self.estimator()
+        return self
+
+    def estimator(self) -> Estimator:
+        """The unfitted estimator."""
+        settings = self.model_extra or {}
+        if isinstance(self.name, str):
+            return make_estimator(self.name, **settings)
+        if settings:
+            raise InputError("An estimator carries its own settings; only 'label' may join it.")
+        return self.name.clone()
+
+    @property
+    def title(self) -> str:
+        """The label; by default the name, with any settings that the table gives."""
+        name = self.name if isinstance(self.name, str) else estimator_name(self.name)
+        settings = ", ".join(f"{key}={value}" for key, value in (self.model_extra or {}).items())
+        return self.label or (f"{name} ({settings})" if settings else name)
+
+
+class Site(Settings):
+    """A long measured record and its references, best first.
+
+    ``at`` is the position at which grids are read. ``clean`` and ``shift`` override the study's.
+    """
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    name: Annotated[str, Field(min_length=1)] | None = None
+    measured: Data
+    reference: OneOrMore[Data]
+    at: Annotated[Any, AfterValidator(_position)] = None
+    clean: bool | None = None
+    shift: ShiftSetting | None = None
+
+    @property
+    def sources(self) -> list[Any]:
+        """The measured record, then the references."""
+        return [self.measured, *self.reference]
+
+
+class Study(Settings):
+    """The whole file. Once parsed, every site has a name and its own ``clean`` and ``shift``."""
+
+    methods: OneOrMore[Method] = Field(default=DEFAULT_METHODS, validate_default=True)
+    months: OneOrMore[Annotated[int, Field(ge=1, le=120)]] = Field(default=[12])
+    spacing: Annotated[int, Field(ge=1, le=120)] | None = None
+    min_coverage: float = Field(default=MIN_COVERAGE, gt=0, le=1)
+    reference_sets: OneOrMore[OneOrMore[Annotated[int, Field(ge=1)]]] | None = None
+    clean: bool = False
+    shift: ShiftSetting = 0.0
+    uncertainty: dict[str, Any] = Field(default={})
+    site: OneOrMore[Site]
+
+    @field_validator("site")
+    @classmethod
+    def _complete_sites(cls, sites: list[Site], info: ValidationInfo) -> list[Site]:
+        complete = []
+        for number, site in enumerate(sites, 1):
+            filed = isinstance(site.measured, Source)
+            defaults = {
+                "name": site.measured.path[0].stem if filed else f"site {number}",
+                "clean": info.data.get("clean"),
+                "shift": info.data.get("shift"),
+            }
+            unset = {key: value for key, value in defaults.items() if getattr(site, key) is None}
+            complete.append(site.model_copy(update=unset))
+        _refuse_repeats((site.name for site in complete), "Give each site a 'name' of its own")
+        return complete
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.constants()
+        _refuse_repeats(self.months, "List each of 'months' once")
+        for chosen in self.reference_sets or []:
+            _refuse_repeats(chosen, "List each reference once in a set of 'reference_sets'")
+            for site in self.site:
+                if max(chosen) > len(site.reference):
+                    raise ValueError(
+                        f"'reference_sets' asks for reference {max(chosen)}, but site "
+                        f"{site.name!r} lists {len(site.reference)}"
+                    )
+        if not (labels := [variant.label for variant in self.variants()]):
+            raise ValueError(f"'methods' needs a method besides the baseline {BASELINE!r}")
+        _refuse_repeats([BASELINE, *labels], "Give each of 'methods' a 'label' of its own")
+        return self
+
+    def constants(self) -> UncertaintyConstants:
+        """The constants of the intervals whose coverage is reported."""
+        for key in self.uncertainty:
+            require_choice("[uncertainty] key", key, (f.name for f in fields(UncertaintyConstants)))
+        return UncertaintyConstants(**self.uncertainty)
+
+    def variants(self) -> list[Variant]:
+        """Each method with each set of references; one that takes a single gets a set's first."""
+        variants = []
+        for method in self.methods:
+            if method.name == BASELINE:
+                continue
+            estimator = method.estimator()
+            several = estimator.several_references
+            if self.reference_sets is None:
+                variants.append(Variant(method.title, estimator, None if several else (0,)))
+                continue
+            sets = dict.fromkeys(tuple(s if several else s[:1]) for s in self.reference_sets)
+            for numbers in sets:
+                suffix = f" [{'+'.join(map(str, numbers))}]" if len(sets) > 1 else ""
+                positions = tuple(number - 1 for number in numbers)
+                variants.append(Variant(method.title + suffix, estimator, positions))
+        return variants
+
+    def settings(self) -> dict[str, Any]:
+        """The study with every default spelt out, in a form that parses to the same study."""
+        plain = {key: value for key, value in self if key not in ("methods", "site")}
+        return {
+            **plain,
+            "uncertainty": asdict(self.constants()),
+            "methods": [_method_settings(m) for m in self.methods if m.name != BASELINE],
+            "site": [site_settings(site) for site in self.site],
+        }
+
+
+def estimator_name(estimator: Estimator) -> str:
+    """The name under which it is registered, or that of its class."""
+    return vars(type(estimator)).get("name", type(estimator).__name__)
+
+
+def site_settings(site: Site) -> dict[str, Any]:
+    """A site's table, without any data that it holds in memory."""
+    tables = [dict(data) if isinstance(data, Source) else "in memory" for data in site.sources]
+    return {**dict(site), "measured": tables[0], "reference": tables[1:]}
+
+
+def _method_settings(method: Method) -> dict[str, Any]:
+    estimator = method.estimator()
+    return {"name": estimator_name(estimator), "label": method.title, **estimator.settings()}
+
+
+def _refuse_repeats(values: Iterable[Any], remedy: str) -> None:
+    value, count = Counter(values).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"{value!r} occurs {count} times. {remedy}")

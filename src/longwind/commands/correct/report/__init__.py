@@ -1,0 +1,121 @@
+"""The report and the files of ``longwind correct``."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from longwind.commands.correct.result import CorrectionResult
+from longwind.commands.output import Writers
+from longwind.core.climate import month_weights
+from longwind.core.series import WindSeries
+from longwind.report.csv_file import write_csv
+from longwind.report.document import Document, Section
+from longwind.report.series_files import WIND_DIGITS, write_parquet, write_series_text
+from longwind.report.tab_file import write_tab
+from longwind.report.wording import metres, text_table
+
+
+def document(result: CorrectionResult) -> Document:
+    """The report; building it computes the result's evidence."""
+    from longwind.commands.closing import closing
+    from longwind.commands.correct.report.climate import climate, energy
+    from longwind.commands.correct.report.method import method
+    from longwind.commands.correct.report.references import references
+    from longwind.commands.correct.report.site import measurements
+    from longwind.commands.correct.report.summary import summary
+    from longwind.commands.correct.report.uncertainty import limitations, uncertainty
+
+    sections = [summary(result, evidence=True)]
+    sections += [part(result) for part in (measurements, references, method, climate)]
+    if result.energy:
+        sections.append(energy(result.energy))
+    sections += [part(result) for part in (uncertainty, limitations, closing)]
+    return _titled(result.wind, sections)
+
+
+def overview(result: CorrectionResult) -> Document:
+    """The report's first section alone, without the evidence."""
+    from longwind.commands.correct.report.summary import summary
+
+    return _titled(result.wind, [summary(result, evidence=False)])
+
+
+def _titled(wind: WindSeries, sections: list[Section]) -> Document:
+    height = "" if wind.height is None else f" at {metres(wind.height)}"
+    return Document("Long-term wind assessment", wind.source + height, sections)
+
+
+def files(result: CorrectionResult) -> Writers:
+    """The long-term series, its frequency table, and the fit."""
+    return {
+        "long_term.csv": partial(write_csv, frame=result.series, digits=WIND_DIGITS),
+        "long_term.tab": partial(_write_climate, wind=result.wind),
+        "fit.json": result.model.save,
+    }
+
+
+def exports(result: CorrectionResult) -> Writers:
+    """The long-term series in further formats, and the measurements scaled to the long term."""
+    wind, scaled = result.wind, result.scaled
+    text = partial(write_series_text, position=_position(wind), height=wind.height)
+    return {
+        "long_term.parquet": partial(write_parquet, frame=result.series),
+        "long_term.txt": partial(text, frame=result.series),
+        "scaled.csv": partial(write_csv, frame=scaled, digits=WIND_DIGITS),
+        "scaled.txt": partial(text, frame=scaled, instant=result.site.series.instant),
+    }
+
+
+def _position(wind: WindSeries) -> tuple[float, float] | None:
+    if wind.latitude is None or wind.longitude is None:
+        return None
+    return wind.latitude, wind.longitude
+
+
+def _write_climate(path: Path, wind: WindSeries) -> None:
+    write_tab(
+        path,
+        wind.speed,
+        wind.direction,
+        month_weights(wind.index, wind.speed),
+        title=f"Long-term wind of {wind.source}, {wind.index[0]:%Y-%m} to {wind.index[-1]:%Y-%m}",
+        position=_position(wind),
+        height=wind.height,
+    )
+
+
+def terminal_text(result: CorrectionResult) -> str:
+    """The result in a few lines."""
+    wind, (low, high) = result.wind, result.interval
+    height = "" if wind.height is None else f" at {wind.height:g} m"
+    lines = [
+        f"Long-term mean speed{height}: {result.mean_speed:.2f} m/s "
+        f"({wind.index[0]:%Y-%m-%d} to {wind.index[-1]:%Y-%m-%d}, method {result.method})",
+        f"  90 % interval of the correction: {low:.2f} to {high:.2f} m/s "
+        f"(one sigma {100 * result.uncertainty.correction:.1f} %)",
+        f"  Measured mean {result.measured_mean:.2f} m/s, adjusted by "
+        f"{100 * result.adjustment:+.1f} %",
+        f"  Weibull A {result.weibull.scale:.2f} m/s, k {result.weibull.shape:.2f}",
+        *(
+            f"  Reference {ref.name}: r {ref.correlation:.3f}, shift {ref.shift_minutes:g} min"
+            + ("" if ref.used else ", not used")
+            for ref in result.references
+        ),
+        _p_values("Mean speed, m/s", result.p_values, ".2f", result.uncertainty.left_out()),
+    ]
+    if energy := result.energy:
+        title = f"Gross MWh a year, {energy.turbine.name}"
+        lines.append(_p_values(title, energy.p_values, ",.0f", energy.left_out))
+    if result.run.settings["evidence"]:
+        means = result.evidence.methods["mean_speed"].dropna()
+        lines.append(f"\n{len(means)} methods give {means.min():.2f} to {means.max():.2f} m/s.")
+    return "\n".join(lines)
+
+
+def _p_values(title: str, table: Any, form: str, left_out: list[str]) -> str:
+    levels = list(table.columns[1:])
+    rows = [
+        [f"  over {years} year{'s' * (years > 1)}", *(format(row[p], form) for p in levels)]
+        for years, row in table.iterrows()
+    ]
+    return f"\n{text_table([[title, *levels], *rows])}\nThese leave out: {'; '.join(left_out)}."

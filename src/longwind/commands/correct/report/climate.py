@@ -1,0 +1,132 @@
+"""The ``correct`` report on the long-term climate, and on the energy that follows from it."""
+
+from functools import partial
+
+import numpy as np
+
+from longwind.commands.correct.energy import Energy
+from longwind.commands.correct.report.summary import annual_plot, years_on_page_one
+from longwind.commands.correct.result import CorrectionResult
+from longwind.commands.correct.views import (
+    SECTORS,
+    complete_years,
+    has_directions,
+    month_grid,
+    sector_climate,
+)
+from longwind.core.climate import by_calendar_month
+from longwind.core.timestamps import MONTH_NAMES, period_text
+from longwind.report import figures
+from longwind.report.document import (
+    Block,
+    Cell,
+    Column,
+    Facts,
+    Paragraph,
+    Plot,
+    Section,
+    Table,
+)
+from longwind.report.wording import duration, length, metres, number, percent, speed
+
+
+def climate(result: CorrectionResult) -> Section:
+    """The distribution, the rose, and the annual, monthly and daily patterns."""
+    wind = result.wind
+    blocks: list[Block] = [
+        Paragraph(
+            f"The long-term series runs from {period_text(wind.index)} in steps of "
+            f"{duration(wind.step.total_seconds())}, and holds "
+            f"{length(365.25 * result.uncertainty.past_years)} of data. Each calendar month is "
+            "weighted by its days, so that a part year does not tilt the mean or the frequencies."
+            + _extremes(result)
+        ),
+        Plot(
+            "Distribution of speed in bins of 1 m/s, as measured and in the long term, both at the "
+            "series' step. The Weibull fit follows from the long-term mean and deviation.",
+            partial(figures.speed_distribution, result),
+        ),
+        *_directions(result),
+        Plot(
+            "The patterns of the measured and the long-term wind, on the reference's clock.",
+            partial(figures.time_patterns, result),
+        ),
+        *([] if years_on_page_one(result) else annual_plot(result)),
+        _months(result),
+    ]
+    return Section("Long-term wind climate", blocks)
+
+
+def _extremes(result: CorrectionResult) -> str:
+    years = complete_years(result.wind)
+    if len(years) < 2:
+        return ""
+    return (
+        f" Of the complete years, {years.idxmin()} is the calmest ({speed(years.min())}) and "
+        f"{years.idxmax()} the windiest ({speed(years.max())})."
+    )
+
+
+def _directions(result: CorrectionResult) -> list[Block]:
+    if not has_directions(result.wind):
+        return [Paragraph("The long-term series has no directions, so there is no wind rose.")]
+    sectors = sector_climate(result.wind)
+    frequency = sectors["frequency"].iloc[:SECTORS]
+    caption = (
+        "Share of time by direction and speed. In the long term the wind comes most often from "
+        f"the sector around {frequency.idxmax()} ({percent(frequency.max(), 0)} of the time)."
+    )
+    if (unknown := 1 - frequency.sum()) >= 0.0005:
+        caption += f" Steps without a direction, {percent(unknown)} of the time, are not drawn."
+    columns = [
+        Column("Sector"),
+        Column("Frequency", "%", 1),
+        Column("Mean speed", "m/s"),
+        Column("Weibull A", "m/s"),
+        Column("Weibull k"),
+    ]
+    rows = [[name, *row] for name, row in sectors.iterrows()]
+    return [
+        Plot(caption, partial(figures.wind_roses, result)),
+        Table("The long-term wind by direction.", columns, rows, "Long-term sectors", strong=[-1]),
+    ]
+
+
+def _months(result: CorrectionResult) -> Table:
+    wind = result.wind
+    years = complete_years(wind)
+    rows: list[list[Cell]] = [
+        [str(year), *row, years.get(year, np.nan)]
+        for year, row in month_grid(wind, "mean").iterrows()
+    ]
+    return Table(
+        "Mean speed of the long-term series by month and complete year [m/s].",
+        [Column("Year"), *(Column(name, "m/s", quiet=True) for name in [*MONTH_NAMES, "Mean"])],
+        [*rows, ["all", *by_calendar_month(wind.index, wind.speed), result.mean_speed]],
+        sheet="Long-term months",
+        strong=[-1],
+    )
+
+
+def energy(estimate: Energy) -> Section:
+    """The turbine, what was assumed of its height and air, and its gross energy."""
+    turbine, gross = estimate.turbine, estimate.gross
+    height = "unknown" if estimate.height is None else metres(estimate.height)
+    if estimate.height_assumed:
+        height += " (assumed: that of the measurements)"
+    density = f"{number(gross.mean_density, 3, 'kg/m³')}, {estimate.density_source}"
+    facts = [
+        ("Turbine", f"{turbine.name}, rated {number(turbine.nameplate, 0, 'kW')}"),
+        ("Hub height", height),
+        ("Air density", density + " (assumed)" * estimate.density_assumed),
+        ("Gross annual energy", number(gross.annual_mwh, 0, "MWh")),
+        ("Gross capacity factor", percent(gross.capacity_factor)),
+        ("Sensitivity", f"{number(gross.sensitivity, 2, '%')} of energy for 1 % of speed"),
+    ]
+    text = (
+        "Each step of the long-term series was passed through the power curve, corrected from "
+        f"{number(turbine.density, 3, 'kg/m³')} to the site's air density. The energy is that of "
+        "one turbine at the place of the measurements, before wakes and all other losses. Its "
+        "P-values in the summary take the uncertainty of the speed times the sensitivity."
+    )
+    return Section("Gross energy", [Paragraph(text), Facts(facts)])

@@ -1,0 +1,134 @@
+"""Figures that check a correction's fit."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from longwind.commands.correct import views
+from longwind.commands.correct.result import CorrectionResult
+from longwind.core.climate import by_month
+from longwind.core.errors import InputError
+from longwind.core.weibull import fit_weibull
+from longwind.estimators.bias import BiasEstimator
+from longwind.report.figures.general import hour_lines, hour_month_map, month_lines, scatter
+from longwind.report.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    legend,
+    line_style,
+    new_figure,
+    short,
+    styled,
+)
+
+
+def _sector_panels(
+    result: CorrectionResult, x_label: str, y_label: str
+) -> tuple[Figure, list[Any]]:
+    """A panel and the speeds for each sector, or for all steps if there are no directions."""
+    sectors = list(views.sector_pairs(result).items())[: views.SECTORS]
+    if len(sectors) > 1:
+        figure, axes = new_figure(3, 4, height=4.2, sharex=True, sharey=True)
+    else:
+        figure, axes = new_figure(width=3.6)
+    for panel, (name, _) in zip(axes, sectors, strict=True):
+        panel.set_title(name if len(sectors) > 1 else "", pad=2)
+        panel.locator_params(nbins=4 if len(sectors) > 1 else 7, steps=[1, 2, 5, 10])
+    for panel in axes[-4:]:
+        panel.set_xlabel(x_label)
+    for panel in axes[::4]:
+        panel.set_ylabel(y_label)
+    return figure, [(panel, *speeds) for panel, (_, speeds) in zip(axes, sectors, strict=True)]
+
+
+@styled
+def sector_fits(result: CorrectionResult) -> Figure:
+    """The concurrent speeds in each sector of the first reference, with the mean of the fit."""
+    figure, panels = _sector_panels(result, "Reference [m/s]", "Site [m/s]")
+    for axes, x, y, fitted in panels:
+        axes.plot(
+            x, y, "o", markersize=1.6, markeredgewidth=0, alpha=_faint(len(x)), rasterized=True
+        )
+        axes.plot(*views.binned_means(x, fitted), color=VERMILION, label="Mean of the fit")
+    panels[0][0].set(xlim=(0, 1.03 * result.pairs.x.max()), ylim=(0, 1.03 * result.pairs.y.max()))
+    legend(figure)
+    return figure
+
+
+def _faint(points: int) -> float:
+    return float(np.clip(12 / np.sqrt(points + 1), 0.08, 0.8))
+
+
+@styled
+def sector_weibulls(result: CorrectionResult) -> Figure:
+    """Each sector's concurrent histograms under their empirical Weibull densities."""
+    figure, panels = _sector_panels(result, "Speed [m/s]", "Density [% per m/s]")
+    top = np.ceil(max(np.quantile(speed, 0.999) for speed in (result.pairs.x, result.pairs.y))) + 1
+    edges, speeds = np.arange(top + 2) - 0.5, np.linspace(0.25, top, 60)
+    for axes, x, y, _ in panels:
+        for number, (name, sample) in enumerate({"Site": y, "Reference": x}.items()):
+            if len(sample) >= views.FEWEST_VALUES and np.ptp(sample) > 0:
+                look, shares = line_style(number), np.histogram(sample, edges)[0] / len(sample)
+                axes.stairs(100 * shares, edges, fill=True, alpha=0.25, color=look["color"])
+                density = 100 * fit_weibull(sample).density(speeds)
+                axes.plot(speeds, density, label=name, linewidth=1, **look)
+    panels[0][0].set_xlim(0, top)
+    legend(figure)
+    return figure
+
+
+@styled
+def bias_factors(result: CorrectionResult) -> Figure:
+    """The factors of a method by hour, by month, or by both."""
+    model = result.model
+    if not isinstance(model, BiasEstimator):
+        raise InputError(f"{result.method} has no bias factors; the bias-… methods do.")
+    factors, label = np.where(model.counts_ > 0, model.factors_, np.nan), "Factor [–]"
+    figure, [axes] = new_figure(height=2.6 if factors.ndim == 2 else 2)
+    if factors.ndim == 2:
+        hour_month_map(axes, factors, label)
+    else:
+        (month_lines if len(factors) == 12 else hour_lines)(axes, {"": factors}, label)
+    return figure
+
+
+@styled
+def residuals(result: CorrectionResult) -> Figure:
+    """Measured minus fitted speed, against the fitted speed and against time."""
+    found = result.residuals
+    figure, (left, right) = new_figure(1, 2, height=2.5, sharey=True, width_ratios=[2, 3])
+    scatter(left, found.fitted, found.residuals, "Fitted speed [m/s]", "Residual [m/s]")
+    stamps, faint = found.index.tz_localize(None), _faint(len(found.index)) * 1.5
+    dots = {"markersize": 1.5, "markeredgewidth": 0, "alpha": min(faint, 1), "rasterized": True}
+    right.plot(stamps.to_numpy(), found.residuals, "o", **dots)
+    right.set_xlabel("Time [UTC]")
+    right.xaxis.get_major_locator().maxticks = dict.fromkeys(range(7), 8)
+    for axes in (left, right):
+        axes.axhline(0, color=INK, linewidth=0.6)
+    left.plot(*views.binned_means(found.fitted, found.residuals), color=VERMILION)
+    months = by_month(found.index, found.residuals, result.pairs.site.step)
+    middles = months.index.tz_localize(None).to_numpy() + np.timedelta64(15, "D")
+    means = months["mean"].where(months["coverage"] > 0.5)
+    right.plot(middles, means, color=VERMILION, label="Mean in each 1 m/s bin, and in each month")
+    legend(figure)
+    return figure
+
+
+@styled
+def method_means(result: CorrectionResult) -> Figure:
+    """Every method's long-term mean, against the 90 % interval of the correction."""
+    means = result.evidence.methods["mean_speed"].dropna().sort_values()
+    figure, [axes] = new_figure(height=0.6 + 0.135 * len(means))
+    axes.axvspan(*result.interval, color=BLUE, alpha=0.1, linewidth=0)
+    axes.axvline(result.mean_speed, color=BLUE, linewidth=0.8)
+    place, chosen = np.arange(len(means)), means.index == result.method
+    axes.plot(means[~chosen], place[~chosen], "o", color=GREY)
+    axes.plot(means[chosen], place[chosen], "D", color=BLUE, markersize=5)
+    axes.set_yticks(place, [short(name) for name in means.index])
+    for label, own in zip(axes.get_yticklabels(), chosen, strict=True):
+        label.set(fontweight="bold" if own else "normal", color=INK)
+    axes.set(xlabel="Long-term mean speed [m/s]", ylim=(-0.7, len(means) - 0.3))
+    return figure

@@ -1,0 +1,172 @@
+"""The ``correct`` report on the references: their agreement with the site, and their steadiness."""
+
+import math
+from functools import partial
+
+from longwind.commands.correct.references import ReferenceSummary, minutes
+from longwind.commands.correct.report.evidence import reference_evidence
+from longwind.commands.correct.result import CorrectionResult
+from longwind.commands.correct.views import monthly_indices
+from longwind.core.statistics import correlation
+from longwind.report import figures
+from longwind.report.document import (
+    Block,
+    Cell,
+    Column,
+    Heading,
+    Paragraph,
+    Plot,
+    Section,
+    Table,
+    p_value,
+)
+from longwind.report.wording import duration, length, listing, number, percent
+
+
+def references(result: CorrectionResult) -> Section:
+    """Which references were considered, and how far each can be trusted."""
+    first = result.references[0]
+    caption = f"The site against {first.name} at each concurrent step; darker cells hold more."
+    if first.search.correlations:
+        caption += " Right: their correlation at each time shift that was tried."
+    blocks: list[Block] = [
+        Paragraph(" ".join([_choice(result), _overlap(result), _shift(result)])),
+        _table(result),
+        Plot(caption, partial(figures.reference_agreement, result)),
+        *_indices(result),
+        Heading("Consistency"),
+        *_consistency(result),
+        *reference_evidence(result),
+    ]
+    return Section("References" if len(result.references) > 1 else "Reference", blocks)
+
+
+def _choice(result: CorrectionResult) -> str:
+    first, several = result.references[0], len(result.references) > 1
+    period = (
+        f"The long-term period is the part of it that the user chose ({chosen})."
+        if (chosen := result.run.settings["period"])
+        else "Its whole record is the long-term period."
+    )
+    if not several:
+        return f"The one reference is {first.name}. {period}"
+    text = f"The first reference, {first.name}, sets the time stamps. {period}"
+    if unused := [reference.name for reference in result.references if not reference.used]:
+        return f"{text} The method did not draw on {listing(unused)}."
+    return f"{text} The method drew on all the references."
+
+
+def _overlap(result: CorrectionResult) -> str:
+    pairs, first = result.pairs, result.references[0]
+    anomaly = first.concurrent_mean / first.long_term_mean - 1
+    comparison = f"{percent(abs(anomaly))} {'above' if anomaly > 0 else 'below'}"
+    return (
+        f"Site and reference share {len(pairs.rows):,} steps of "
+        f"{duration(pairs.site.step.total_seconds())}, or {length(pairs.days)} of data, in which "
+        f"the reference's mean was {'level with' if abs(anomaly) < 0.0005 else comparison} its "
+        "long-term mean."
+    )
+
+
+def _shift(result: CorrectionResult) -> str:
+    first = result.references[0]
+    shift, best = first.shift_minutes, minutes(first.search.best)
+    if shift:
+        origin = "found" if result.run.settings["shift"] == "auto" else "stated"
+        side = "ahead of" if shift > 0 else "behind"
+        return (
+            f"The site's clock was {origin} to be {duration(60 * abs(shift))} {side} the "
+            "reference's, and the measurements were moved accordingly."
+        )
+    if best:
+        return f"No time shift was applied; the correlation peaks at {number(best, 0, 'minutes')}."
+    return "No time shift was applied."
+
+
+def _table(result: CorrectionResult) -> Table:
+    columns = [
+        Column("Reference"),
+        Column("Height", "m", 0),
+        Column("Record"),
+        Column("Step", "min", 0),
+        Column("Shift", "min", 0, signed=True),
+        Column("r", digits=3),
+        Column("Concurrent mean", "m/s"),
+        Column("Long-term mean", "m/s"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            reference.name,
+            reference.series.height,
+            f"{reference.series.index[0]:%Y}–{reference.series.index[-1]:%Y}",
+            minutes(reference.series.step),
+            reference.shift_minutes,
+            reference.correlation,
+            reference.concurrent_mean,
+            reference.long_term_mean,
+        ]
+        for reference in result.references
+    ]
+    note = "The shift is positive when the site's clock is ahead; r is Pearson's, after the shift."
+    return Table("Agreement with the site.", columns, rows, sheet="References", note=note)
+
+
+def _indices(result: CorrectionResult) -> list[Block]:
+    indices = monthly_indices(result).dropna()
+    if len(indices) < 3:
+        return []
+    agreement = correlation(indices["site"].to_numpy(), indices["reference"].to_numpy())
+    caption = (
+        "Monthly wind indices: each month's energy, taken as min(u, 13 m/s)², in percent of its "
+        f"long-term mean. Over these {len(indices)} months they correlate with "
+        f"r = {number(agreement)}."
+    )
+    return [Plot(caption, partial(figures.wind_indices, result))]
+
+
+def _consistency(result: CorrectionResult) -> list[Block]:
+    tested = [ref for ref in result.references if math.isfinite(ref.check.trend)]
+    short = [ref.name for ref in result.references if ref not in tested]
+    flagged = [ref.name for ref in tested if ref.check.warnings]
+    sentences = ["A drift or a step in a reference would pass for climate."]
+    if flagged:
+        sentences.append(f"A significant trend or step was found in {listing(flagged)}.")
+    elif tested:
+        sentences.append("The tests found no trend or step that is both clear and large.")
+    if short:
+        sentences.append(f"The long-term period of {listing(short)} is too short to test.")
+    blocks: list[Block] = [Paragraph(" ".join([*sentences, _ratio(result)]))]
+    if tested:
+        columns = [
+            Column("Reference"),
+            Column("Trend per decade", "%", 1, signed=True),
+            Column("p-value"),
+            Column("Likeliest step", "%", 1, signed=True),
+            Column("Around"),
+            Column("Significant"),
+        ]
+        rows = [_check(reference) for reference in tested]
+        caption = "Each complete year's mean speed, relative to that series' mean of these years."
+        blocks += [
+            Table("Trend and step within the long-term period.", columns, rows, "Consistency"),
+            Plot(caption, partial(figures.reference_years, result)),
+        ]
+    return blocks
+
+
+def _check(reference: ReferenceSummary) -> list[Cell]:
+    check = reference.check
+    step: list[Cell] = [check.step.size, f"{check.step.date:%Y-%m}"] if check.step else [None, None]
+    finding = "yes" if check.warnings else "no"
+    return [reference.name, check.trend, p_value(check.trend_p_value), *step, finding]
+
+
+def _ratio(result: CorrectionResult) -> str:
+    step = result.ratio_check.step
+    if step is None:
+        return "The overlap is too short to test the ratio of site to reference for a step."
+    return (
+        f"In the ratio of site to reference, the likeliest step is "
+        f"{percent(step.size, signed=True)} around {step.date:%Y-%m-%d}, which is "
+        f"{'significant' if step.significant else 'not significant'}."
+    )

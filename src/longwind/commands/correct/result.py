@@ -1,0 +1,192 @@
+"""The result of a long-term correction."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from longwind.commands.correct.evidence import Evidence, gather_evidence
+from longwind.commands.correct.long_term import LongTerm, references_for
+from longwind.commands.correct.references import ReferenceSummary
+from longwind.commands.result import Result
+from longwind.core.climate import by_calendar_month, month_weights
+from longwind.core.period import Period
+from longwind.core.series import WindSeries
+from longwind.core.weibull import Weibull, fit_weibull
+from longwind.estimators.base import Estimator
+from longwind.prepare.consistency import RatioCheck
+from longwind.prepare.pairing import Pairs
+from longwind.prepare.site import PreparedSite
+from longwind.validation.exceedance import Uncertainty
+from longwind.validation.residuals import ResidualAnalysis, analyse_residuals
+
+if TYPE_CHECKING:
+    from longwind.commands.correct.energy import Energy
+
+DAYS_PER_MONTH = 365.25 / 12
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class CorrectionResult(Result):
+    """The site's long-term wind.
+
+    Attributes
+    ----------
+    mean_speed, series, weibull, interval, p_values, adjustment, scaled, evidence
+        See each property.
+    uncertainty : Uncertainty
+        Its ``correction`` is one sigma of `mean_speed` over the reference period, as a fraction.
+    model : Estimator
+        The fitted method.
+    references : list of ReferenceSummary
+        Each one's ``name``, ``correlation`` and ``shift_minutes``.
+    energy : Energy, optional
+        Gross annual energy, if a turbine was named.
+
+    Notes
+    -----
+    The remaining fields serve the report, and are not part of the public interface: `site` is the
+    cleaned record on its own clock and step, `pairs` holds it at the common step on the
+    reference's clock, beside all the references, and `wind` is `series` with its height, step and
+    position.
+    """
+
+    model: Estimator
+    uncertainty: Uncertainty
+    references: list[ReferenceSummary]
+    energy: "Energy | None"
+    site: PreparedSite
+    pairs: Pairs
+    period: Period
+    long_term: LongTerm
+    wind: WindSeries
+    ratio_check: RatioCheck
+
+    @property
+    def method(self) -> str:
+        """The method's name."""
+        return self.model.name
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """The long-term ``speed`` and ``direction``, and whether each speed was ``measured``."""
+        return self.long_term.frame
+
+    @cached_property
+    def mean_speed(self) -> float:
+        """The long-term mean: the day-weighted mean of the twelve calendar-month means [m/s]."""
+        return self.long_term.mean_speed
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 90 % interval of `mean_speed` from the correction's uncertainty alone [m/s]."""
+        margin = NormalDist().inv_cdf(0.95) * self.uncertainty.correction
+        return self.mean_speed * max(1 - margin, 0.0), self.mean_speed * (1 + margin)
+
+    @cached_property
+    def weibull(self) -> Weibull:
+        """``scale`` A [m/s] and ``shape`` k, by the empirical method, with months weighted."""
+        return fit_weibull(self.wind.speed, weight=month_weights(self.wind.index, self.wind.speed))
+
+    @property
+    def measured_mean(self) -> float:
+        """The plain mean of the whole cleaned site record [m/s]."""
+        return float(np.nanmean(self.site.series.speed))
+
+    @property
+    def adjustment(self) -> float:
+        """`mean_speed` / `measured_mean` − 1."""
+        return self.mean_speed / self.measured_mean - 1
+
+    @property
+    def scaled(self) -> pd.DataFrame:
+        """The cleaned measurements, at their own step on the reference's clock, scaled so that
+        their plain mean is the long-term mean."""
+        frame = self.site.series.frame
+        frame = frame.assign(speed=frame["speed"] * (1 + self.adjustment))
+        return frame.set_axis(frame.index - pd.Timedelta(minutes=self.references[0].shift_minutes))
+
+    @property
+    def p_values(self) -> pd.DataFrame:
+        """``sigma`` and ``P50`` to ``P99`` of the mean speed [m/s] over 1, 10 and 20 years.
+
+        ``uncertainty.left_out()`` says what they do not include.
+        """
+        return self.uncertainty.p_values(self.mean_speed)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """Held-out scores and long-term means of other methods and of each reference alone.
+
+        Computed on first use, which takes a few seconds.
+        """
+        return gather_evidence(self.model, self.pairs, self.period)
+
+    @cached_property
+    def residuals(self) -> ResidualAnalysis:
+        """The fit's residuals and their pattern; computed on first use."""
+        pairs = references_for(self.model, self.pairs)
+        fitted = self.model.prediction(pairs.references).expected[pairs.rows]
+        return analyse_residuals(pairs.index, fitted, pairs.y)
+
+    def _numbers(self) -> dict[str, Any]:
+        wind, site, pairs = self.wind, self.site.series, self.pairs
+        numbers = {
+            "method": self.method,
+            "method_settings": self.model.settings(),
+            "long_term": {
+                "mean_speed": self.mean_speed,
+                "interval_90": self.interval,
+                "adjustment": self.adjustment,
+                "height": wind.height,
+                "weibull_a": self.weibull.scale,
+                "weibull_k": self.weibull.shape,
+                "monthly_means": by_calendar_month(wind.index, wind.speed),
+                **_extent(wind),
+                "measured_steps": self.series["measured"].sum(),
+                "clipped_steps": self.long_term.clipped,
+                "fallback_steps": self.long_term.borrowed,
+            },
+            "uncertainty": self.uncertainty.to_dict(),
+            "p_values": self.p_values.reset_index().to_dict("records"),
+            "p_values_leave_out": self.uncertainty.left_out(),
+            "energy": self.energy and self.energy.to_dict(),
+            "site": {
+                "name": site.source,
+                "mean_speed": self.measured_mean,
+                **_extent(site),
+                **self.site.to_dict(),
+            },
+            "concurrent": {
+                "first_utc": pairs.index[0],
+                "last_utc": pairs.index[-1],
+                "steps": len(pairs.rows),
+                "months": pairs.days / DAYS_PER_MONTH,
+                "site_mean_speed": pairs.y.mean(),
+                "ratio_check": self.ratio_check.to_dict(),
+            },
+            "references": [reference.to_dict() for reference in self.references],
+        }
+        if self.run.settings["evidence"]:
+            found = self.residuals
+            residuals = {"pattern": found.pattern, "effects": found.effects, "p": found.p_values}
+            numbers["evidence"] = self.evidence.to_dict() | {"residuals": residuals}
+        return numbers
+
+    def __repr__(self) -> str:
+        return (
+            f"<CorrectionResult {self.mean_speed:.2f} m/s ± {self.uncertainty.correction:.1%} by "
+            f"{self.method}, {len(self.warnings)} warning(s)>"
+        )
+
+
+def _extent(series: WindSeries) -> dict[str, Any]:
+    return {
+        "first_utc": series.index[0],
+        "last_utc": series.index[-1],
+        "step_minutes": series.step.total_seconds() / 60,
+        "valid_steps": np.count_nonzero(~np.isnan(series.speed)),
+    }

@@ -1,0 +1,51 @@
+"""Reading a source and trying its preparation."""
+
+from pathlib import Path
+
+from longwind.commands.inspect.result import Inspection, TableInspection
+from longwind.commands.inspect.settings import InspectSettings
+from longwind.commands.result import Run
+from longwind.core.messages import by_level, note, warning
+from longwind.io.files import expand
+from longwind.io.loader import load
+from longwind.io.source import Source
+from longwind.io.tab import is_tab, read_tab
+from longwind.prepare.consistency import check_reference
+from longwind.prepare.site import prepare_site
+
+
+def run(settings: InspectSettings) -> Inspection | TableInspection:
+    """Read the source and try its preparation."""
+    files = expand(settings.files)
+    if len(files) == 1 and _looks_like_tab(files[0]):
+        return TableInspection(
+            run=Run("inspect"),
+            source=files[0].name,
+            table=read_tab(files[0]),
+            warnings=[
+                warning(
+                    "read.frequency_table",
+                    "A frequency table has no timestamps, so it cannot be corrected.",
+                )
+            ],
+            notes=[note("read.bin_centres", "The mean speed is that of the bins' centres.")],
+        )
+    series = load(Source.from_keywords(path=settings.files, **settings.reading()), "site")
+    site = prepare_site(series, settings, allow_empty=True)
+    check = check_reference(site.series)
+    assert series.record is not None
+    return Inspection(
+        run=Run("inspect"),
+        record=series.record,
+        site=site,
+        consistency=check,
+        **by_level([*series.messages, *site.messages, *check.messages], list),
+    )
+
+
+def _looks_like_tab(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return is_tab(file.read(16384).replace(b"\0", b"").decode("latin-1"))
+    except OSError:
+        return False  # the reader will say why

@@ -1,0 +1,74 @@
+"""The base of the commands' settings, and the options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
+
+from pydantic import AfterValidator, Field, ValidationInfo
+from pydantic.fields import FieldInfo
+
+from longwind.core.settings import FileOrData, Settings, flag_of, in_memory, located, option
+
+
+def _turbine(given: Any, info: ValidationInfo) -> Any:
+    from longwind.power.catalogue import names_a_file
+
+    return located(given, info) if not in_memory(given) and names_a_file(given) else given
+
+
+#: A catalogue name, the file of a power curve, or from Python the turbine or its curve.
+TurbineLike: TypeAlias = Annotated[Any, AfterValidator(_turbine)]
+#: Minutes by which a site's clock is ahead of its reference's.
+Shift: TypeAlias = Literal["auto"] | Annotated[float, Field(gt=-1e7, lt=1e7)]
+
+
+class CommandSettings(Settings):
+    """The options of one command. The docstring of a subclass ends the command's help."""
+
+    #: Whether the command writes a folder of results, and so takes `OutputOptions`.
+    writes: ClassVar[bool] = True
+
+    @classmethod
+    def flags(cls) -> dict[str, FieldInfo]:
+        """The options of the command line."""
+        return {name: field for name, field in cls.options().items() if flag_of(field)}
+
+    @classmethod
+    def from_flags(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """The keywords for the flags that were given, those of `OutputOptions` among them."""
+        return given
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any], base: Path) -> Self:
+        """The settings of an earlier run, whose paths are relative to `base`."""
+        return cls.parse(stored, base, "The settings")
+
+
+class ParallelOptions(Settings):
+    """Where the work is done. The results do not depend on it."""
+
+    workers: int | None = option(
+        None, "Number of local processes; by default all cores, if that pays.", "N", ge=1
+    )
+    scheduler: str | None = option(
+        None, "Address of a Dask scheduler, whose workers then do the work.", "ADDRESS"
+    )
+
+
+class OutputOptions(Settings):
+    """The keyword arguments of `longwind.write`."""
+
+    out: Path | None = option(None, "Folder for the results; by default longwind-COMMAND.", "DIR")
+    report: Literal["both", "html", "pdf", "none"] = option(
+        "both",
+        "Which reports to write; none also leaves out the workbook and the slower exports.",
+        "html|pdf|both|none",
+    )
+    project: str | None = option(None, "Project name for the head of the report.", "TEXT")
+    client: str | None = option(None, "Client name for the head of the report.", "TEXT")
+    author: str | None = option(None, "Author name for the head of the report.", "TEXT")
+    logo: FileOrData | None = option(None, "A PNG, JPEG or SVG logo for the report.", "FILE")
+
+
+def output_folder(command: str, out: str | Path | None) -> Path:
+    """Where a command writes."""
+    return Path(out or f"longwind-{command}")

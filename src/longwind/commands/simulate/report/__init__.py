@@ -1,0 +1,62 @@
+"""The files and the report of `simulate`."""
+
+from functools import partial
+from pathlib import Path
+
+from longwind.commands.output import Writers
+from longwind.commands.simulate.result import Simulation
+from longwind.core.stored import to_json
+from longwind.report.csv_file import write_csv
+from longwind.report.document import Document
+from longwind.report.wording import text_table
+
+
+def files(result: Simulation) -> Writers:
+    """The data files; those that would be empty, or repeat another, are left out."""
+    grows = not result.long_run_power.equals(result.power)
+    tables = {
+        "power.csv": (result.power, 2),
+        "long_run.csv": (result.long_run_power if grows else None, 2),
+        "regions.csv": (result.regions, 1),
+        "plants.csv": (result.plants, 5),
+        "statistics.csv": (result.statistics, 6),
+        "stations.csv": (result.stations, 5),
+    }
+    writers: Writers = {
+        name: partial(write_csv, frame=frame, digits=digits)
+        for name, (frame, digits) in tables.items()
+        if frame is not None and not frame.empty
+    }
+
+    def write_factors(path: Path) -> None:
+        path.write_bytes(to_json(result.factors.to_dict(), indent=None).encode() + b"\n")
+
+    if (result.factors.parts or result.factors.stations) and not result.fleet.correction.factors:
+        writers["factors.json"] = write_factors
+    return writers
+
+
+def document(result: Simulation) -> Document:
+    """The report."""
+    from longwind.commands.closing import closing
+    from longwind.commands.simulate.report.sections import sections
+
+    return Document("Simulated wind power", result.name, [*sections(result), closing(result)])
+
+
+def terminal_text(result: Simulation) -> str:
+    """Each variant's energy, and its scores against the first few productions."""
+    from longwind.commands.simulate.report.tables import energy_table, headline_table
+    from longwind.commands.simulate.report.text import long_term_text, scope
+
+    lines = [scope(result)]
+    for table in [energy_table(result), *(headline_table(result, c) for c in result.checks[:5])]:
+        rows = [
+            [c.text(cell) for c, cell in zip(table.columns, row, strict=True)] for row in table.rows
+        ]
+        lines += ["", table.caption, text_table([[c.heading for c in table.columns], *rows])]
+        lines += filter(None, [table.note])
+    for check in result.checks[:5]:
+        if check.long_term:
+            lines += ["", long_term_text(check, check.long_term)]
+    return "\n".join(lines)

@@ -1,0 +1,171 @@
+"""The result of `simulate`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from longwind.commands.result import Result
+from longwind.commands.simulate.factors import Factors
+from longwind.commands.simulate.schema import Fleet
+from longwind.commands.simulate.validation import Check
+from longwind.core.power_curve import PowerCurve
+from longwind.power.long_run import LongRun
+from longwind.power.stations import station_diagnostics
+from longwind.power.turbine import RatioCurve
+
+_FEW_PLANTS = 200
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Simulation(Result):
+    """The power of a fleet, in each variant that its inputs allow.
+
+    The variants are ``none``, ``speed`` (wind corrected), ``power`` (monthly factors) and
+    ``both``. `variant` names the most corrected of them. Attributes that are not listed here serve
+    the report, and may change.
+
+    Attributes
+    ----------
+    power : pandas.DataFrame
+        [kW], a column for each variant, by interval start in UTC, with the capacity of the time.
+    capacity : pandas.Series
+        Installed [kW].
+    long_run_power : pandas.DataFrame
+        As `power`, with the final capacity throughout; `long_run` sums it by month and year.
+    regions : pandas.DataFrame
+        [kW] in `variant`, a column for each region; without columns if no plant names one.
+    plants : pandas.DataFrame
+        Each plant's capacity, node, station, and mean hub speed and capacity factor before
+        monthly factors.
+    statistics : pandas.DataFrame
+        The scores against production, by ``production``, ``sample`` (``fitted`` or
+        ``held-out``), time ``scale`` and ``variant``. Empty without production.
+    alternatives : pandas.DataFrame
+        The same for the uncorrected fleet and each ``[[alternative]]``, on the steps they share.
+    """
+
+    name: str
+    fleet: Fleet
+    weather_name: str
+    height_text: str
+    uses_catalogue: bool
+    power: pd.DataFrame
+    capacity: pd.Series
+    long_run_power: pd.DataFrame
+    long_run: dict[str, LongRun]
+    regions: pd.DataFrame
+    plants: pd.DataFrame
+    factors: Factors
+    checks: list[Check]
+    alternatives: pd.DataFrame
+    curves: dict[str, PowerCurve]
+    efficiencies: dict[str, RatioCurve]
+
+    @property
+    def variant(self) -> str:
+        """The most corrected variant."""
+        return str(self.power.columns[-1])
+
+    @property
+    def final_capacity(self) -> float:
+        """Of all the plants [kW]."""
+        return float(self.plants["capacity_kw"].sum())
+
+    @cached_property
+    def statistics(self) -> pd.DataFrame:
+        """See the class."""
+        return pd.DataFrame([row for check in self.checks for row in check.statistics()])
+
+    def main_scores(self, check: Check, sample: str) -> dict[str, dict[str, Any]]:
+        """Each variant's scores on one sample of a production, by day or the next scale."""
+        wanted = check.name, sample, check.main_scale
+        return {
+            row["variant"]: row
+            for row in self.statistics.to_dict("records")
+            if (row["production"], row["sample"], row["scale"]) == wanted
+        }
+
+    @cached_property
+    def summaries(self) -> pd.DataFrame:
+        """Quartiles and moments of observed and simulated power, and of their differences."""
+        return pd.DataFrame([row for check in self.checks for row in check.summaries()])
+
+    @cached_property
+    def stations(self) -> pd.DataFrame:
+        """Each station's correlation before and after correction, node distance and gaps."""
+        table = pd.DataFrame([station.facts for station in self.factors.stations])
+        return table.drop(columns="warnings", errors="ignore")
+
+    @property
+    def station_diagnostics(self) -> pd.DataFrame:
+        """Whether the stations' correlations go with node distance or with gaps."""
+        return station_diagnostics(self.stations).dropna() if len(self.stations) else pd.DataFrame()
+
+    @property
+    def station_regions(self) -> pd.DataFrame:
+        """The means of `stations` by region."""
+        if self.stations.empty:
+            return pd.DataFrame()
+        columns = ["r_before", "r_after", "gain", "node_km", "missing"]
+        return self.stations.groupby("region")[columns].mean().reset_index()
+
+    def totals(self, variant: str) -> dict[str, Any]:
+        """A variant's energy over the run, and in a year at the final capacity."""
+        power, long_run = self.power[variant], self.long_run[variant]
+        hours = (power.index[1] - power.index[0]).total_seconds() / 3600
+        installed, demand = self.capacity[power.notna()].sum(), self.fleet.long_run.demand_gwh
+        return {
+            "energy_mwh": power.sum() * hours / 1000,
+            "mean_power_kw": power.mean(),
+            "capacity_factor": power.sum() / installed if installed else np.nan,
+            "long_run": {
+                "total_mwh": long_run.total_mwh,
+                "annual_mwh": long_run.annual_mwh,
+                "capacity_factor": self.long_run_power[variant].mean() / self.final_capacity,
+                "share_of_demand": demand and long_run.annual_mwh / 1000 / demand,
+                **long_run.extremes(),
+            },
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"<Simulation {self.name!r}: {len(self.plants):,} plant(s), {len(self.power):,} steps, "
+            f"variants {', '.join(self.power.columns)}>"
+        )
+
+    def _numbers(self) -> dict[str, Any]:
+        index = self.power.index
+        return {
+            "name": self.name,
+            "first_utc": index[0],
+            "last_utc": index[-1],
+            "step_minutes": (index[1] - index[0]).total_seconds() / 60,
+            "missing_steps": int(self.power[self.variant].isna().sum()),
+            "capacity_kw": self.final_capacity,
+            "plant_count": len(self.plants),
+            "variant": self.variant,
+            "variants": {variant: self.totals(variant) for variant in self.power.columns},
+            "plants": self.plants.to_dict("records") if len(self.plants) <= _FEW_PLANTS else None,
+            "stations": self.stations.to_dict("records"),
+            "station_diagnostics": self.station_diagnostics.to_dict("records"),
+            "factors": self.factors.to_dict()["parts"],
+            "productions": [_production(check) for check in self.checks],
+            "statistics": self.statistics.to_dict("records"),
+            "alternatives": self.alternatives.to_dict("records"),
+        }
+
+
+def _production(check: Check) -> dict[str, Any]:
+    keys = ("annual_mwh", "measured_annual_mwh", "form", "forms", "correlation")
+    found = check.long_term
+    return {
+        "name": check.name,
+        "source": check.source,
+        "samples": check.labels,
+        "cleaning": check.counts,
+        "long_term": found
+        and {**{key: getattr(found, key) for key in keys}, "months": len(found.months)},
+    }

@@ -1,0 +1,184 @@
+"""From plants to the curves that turn one wind into their power."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from longwind.commands.simulate.model_schema import Power, Smoothing, Wakes, points_curve
+from longwind.commands.simulate.plants import Group, Plant
+from longwind.core.arrays import Floats
+from longwind.core.errors import InputError
+from longwind.core.power_curve import PowerCurve
+from longwind.core.weibull import Weibull
+from longwind.power.farms import curve_at_height, farm_curve, mean_hub_height
+from longwind.power.height import turbulence_from_roughness
+from longwind.power.output import coefficient_power, density_corrected_power, without_cut_out
+from longwind.power.smoothing import STAFFELL_PFENNINGER, smooth_curve
+from longwind.power.turbine import RatioCurve, Turbine
+from longwind.power.wakes import thrust_efficiency, wind_efficiency, with_efficiency
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """Turbines that share a hub speed: one type in a plant, a farm, or a cluster.
+
+    `curve` is that of them all, with smoothing and the losses of power in it. `power_loss`
+    repeats those losses for a power-coefficient curve, which belongs to the first of `groups`.
+    """
+
+    groups: tuple[Group, ...]
+    height: float
+    curve: PowerCurve
+    wind_loss: RatioCurve | None
+    power_loss: RatioCurve
+    rules: Power
+
+    @property
+    def capacity(self) -> float:
+        """[kW]."""
+        return sum(group.capacity for group in self.groups)
+
+    def power(self, speed: Floats, density: float | Floats) -> Floats:
+        """Output [kW] at the free speed at `height`."""
+        rules, (turbine, number, _) = self.rules, self.groups[0]
+        if self.wind_loss:
+            speed = speed * self.wind_loss(speed)
+        if rules.curve == "coefficient":
+            if turbine.coefficient is None or turbine.diameter is None:
+                raise InputError(
+                    f"'power.curve' is \"coefficient\", but {turbine.name} lacks a "
+                    "power-coefficient curve or a 'diameter'."
+                )
+            power = coefficient_power(turbine.coefficient, turbine.diameter, speed, density)
+            power *= number * self.power_loss(speed)
+        elif rules.density_correction == "none":
+            power = self.curve(speed)
+        else:
+            power = density_corrected_power(
+                self.curve,
+                speed,
+                density,
+                rules.density_correction,
+                curve_density=turbine.density,
+                fixed_cut_out=rules.fixed_cut_out,
+            )
+        return np.minimum(power, self.capacity) if rules.cap_at_nameplate else power
+
+
+def wakes_of(plant: Plant) -> Wakes:
+    """The wake losses that apply to a plant."""
+    return Wakes() if plant.is_lone and not plant.wakes.lone_turbines else plant.wakes
+
+
+@dataclass(frozen=True)
+class FarmCurveBuilder:
+    """Builds the units at a place with a mean `roughness` length [m]."""
+
+    rules: Power
+    smoothing: Smoothing | None
+    roughness: float | None
+
+    def units(self, plants: Sequence[Plant]) -> list[Unit]:
+        """One unit for each turbine type of a plain sum, else one for all the `plants`."""
+        if self.rules.aggregation == "sum":
+            return [self._unit([(plant, (group,))]) for plant in plants for group in plant.groups]
+        return [self._unit([(plant, plant.groups) for plant in plants])]
+
+    def _unit(self, farms: list[tuple[Plant, tuple[Group, ...]]]) -> Unit:
+        groups = tuple(group for _, own in farms for group in own)
+        if self.rules.needs_density and len({group.turbine.density for group in groups}) > 1:
+            raise InputError(
+                "Curves for different air densities cannot be added before a density correction. "
+                "Set 'power.aggregation' to \"sum\"."
+            )
+        height = self._mean_height(groups)
+        curves = [self._farm(plant, own, height) for plant, own in farms]
+        curve = self._sum(curves, [1.0] * len(curves)) if len(curves) > 1 else curves[0]
+        wakes = wakes_of(farms[0][0])
+        return Unit(
+            groups,
+            height,
+            self._smoothed(curve, "cluster", height),
+            _wind_loss(wakes, groups[0].turbine),
+            _power_loss(wakes),
+            self.rules,
+        )
+
+    def _farm(self, plant: Plant, groups: tuple[Group, ...], height: float) -> PowerCurve:
+        own_height = self._mean_height(groups)
+        curves = [self._smoothed(self._type(g, height), "turbine", own_height) for g in groups]
+        if self.rules.aggregation == "sum" or (plant.is_lone and len(groups) == 1):
+            curve = PowerCurve(curves[0].speed, groups[0].number * curves[0].power)
+        else:
+            curve = self._sum(curves, [group.number for group in groups])
+        curve = self._smoothed(curve, "farm", own_height)
+        return with_efficiency(curve, _power_loss(wakes_of(plant)))
+
+    def _type(self, group: Group, height: float) -> PowerCurve:
+        curve = group.turbine.curve
+        if self.rules.hold_above_cut_out:
+            curve = without_cut_out(curve)
+        if self.rules.shift_to_mean_height and group.hub_height != height:
+            roughness = self._roughness("'power.shift_to_mean_height'")
+            curve = curve_at_height(curve, group.hub_height, height, roughness)
+        return curve
+
+    def _sum(self, curves: list[PowerCurve], counts: list[float]) -> PowerCurve:
+        return farm_curve(curves, counts, ramp=self.rules.ramp)
+
+    def _mean_height(self, groups: Sequence[Group]) -> float:
+        return mean_hub_height(
+            [group.hub_height for group in groups],
+            [group.capacity for group in groups],
+            logarithmic=self.rules.mean_height == "logarithmic",
+        )
+
+    def _smoothed(self, curve: PowerCurve, level: str, height: float) -> PowerCurve:
+        rules = self.smoothing
+        if rules is None or rules.on != level or isinstance(rules.sigma, str):
+            return curve
+        sigma, turbulence = rules.sigma or 0.0, rules.turbulence or 0.0
+        if rules.method == "staffell-pfenninger":
+            sigma, turbulence = STAFFELL_PFENNINGER
+        elif not sigma + turbulence:
+            roughness = self._roughness("Without 'smoothing.turbulence', smoothing")
+            turbulence = turbulence_from_roughness(height, roughness)
+        wind = Weibull(rules.weibull_scale, rules.weibull_shape) if rules.weibull_scale else None
+        return smooth_curve(
+            curve,
+            turbulence=turbulence,
+            sigma=sigma,
+            shift=wind or rules.shift,
+            block=rules.block,
+            reach=rules.reach,
+            normalise=rules.normalise,
+        )
+
+    def _roughness(self, user: str) -> float:
+        if self.roughness is None:
+            raise InputError(
+                f"{user} needs a roughness length, and the weather has none. Set "
+                "'height.roughness' in m."
+            )
+        return self.roughness
+
+
+def _power_loss(wakes: Wakes) -> RatioCurve:
+    if wakes.power_curve is not None:
+        return points_curve(wakes.power_curve)
+    return RatioCurve([0.0], [wakes.efficiency or 1.0])
+
+
+def _wind_loss(wakes: Wakes, turbine: Turbine) -> RatioCurve | None:
+    if wakes.thrust_factor:
+        if turbine.thrust is None:
+            raise InputError(
+                f"'wakes.thrust_factor' needs a thrust curve, which {turbine.name} lacks; "
+                ".wtg files have one."
+            )
+        return thrust_efficiency(turbine.thrust, wakes.thrust_factor)
+    if wakes.wind_curve is None:
+        return None
+    named = isinstance(wakes.wind_curve, str)
+    return wind_efficiency(wakes.wind_curve) if named else points_curve(wakes.wind_curve)

@@ -1,0 +1,92 @@
+"""Small tables of text, such as registers, power curves and exclusion logs."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from longwind.core.arrays import Bools, Floats
+from longwind.core.errors import InputError
+from longwind.io.content import load
+from longwind.io.dates import NO_TIME, choose_order, parse_dates
+from longwind.io.numbers import MISSING_WORD, Column, parse_numbers
+from longwind.io.options import ReadOptions
+from longwind.io.remarks import Remarks, listed
+from longwind.io.sheet import read_sheet
+
+
+def read_cells(path: str | Path, options: ReadOptions | None = None) -> pd.DataFrame:
+    """A table in any encoding, separator or workbook, as named columns of text.
+
+    Title lines and empty rows are left out. Names and cells are stripped, an empty cell is
+    ``""``, and a repeated name gets `` (2)``. The index holds each row's line number in the file,
+    for messages. ``attrs["preamble"]`` is the text above the names, and
+    ``attrs["labels"]`` has each column's cells in further header rows, such as its unit. Of a
+    workbook, the first sheet with content is read unless `options` name another.
+    """
+    options = options or ReadOptions()
+    sheet = read_sheet(next(load(Path(path), options, Remarks())), options)
+    if sheet.widths is not None and (sheet.widths < 0).any():
+        for row in np.flatnonzero(sheet.widths < 0):
+            if any(sheet.row(row)):
+                raise InputError(
+                    f"{sheet.where(row)} does not have one value for each of the "
+                    f"{len(sheet.columns)} names. If commas part both the columns and the "
+                    "decimals, save the file with semicolons."
+                )
+    frame = pd.DataFrame({name: sheet.text(name) for name in sheet.columns}, sheet.lines, dtype=str)
+    filled = frame != ""
+    named = np.array([bool(sheet.written[name]) for name in frame.columns])
+    comment = frame.iloc[:, 0].str.startswith("# ")
+    frame = frame.loc[filled.any(axis=1) & ~comment, filled.any(axis=0) | named]
+    frame.attrs.update(
+        preamble=sheet.preamble, labels=sheet.labels, decimal=options.decimal or sheet.decimal
+    )
+    return frame
+
+
+def to_numbers(column: pd.Series, source: str, decimal: str | None = None) -> Floats:
+    """A column of `read_cells` as numbers, with a decimal point or comma.
+
+    Empty cells and words such as ``NaN`` become NaN. Other text is an `InputError` that names
+    `source`, the line and the column.
+    """
+    label = f"{source}, column {column.name!r}"
+    values, unreadable = parse_numbers(_arrow(column), label, decimal, column.attrs.get("decimal"))
+    _require_readable(column, unreadable, source, "a number")
+    return np.array(values)
+
+
+def to_stamps(column: pd.Series, source: str, date_order: str | None = None) -> pd.DatetimeIndex:
+    """A column of `read_cells` as stamps, NaT for an empty cell.
+
+    The result is naive, as written, unless the cells carry offsets; then it is UTC.
+    `date_order` is ``dmy``, ``mdy`` or ``ymd``. Without it, dates that read both ways are an
+    `InputError`, so concatenate a log's start and end columns to let one settle the other.
+    """
+    dates = parse_dates(_arrow(column))
+    order = ReadOptions.from_keywords(date_order=date_order).date_order
+    (stamps,), _ = choose_order([dates], source, order, None, series=False)
+    given = stamps != NO_TIME
+    blank = np.array([bool(MISSING_WORD.fullmatch(cell)) for cell in column], dtype=bool)
+    _require_readable(column, ~given & ~blank, source, "a date such as 2020-12-31 23:50")
+    index = pd.DatetimeIndex(stamps.view("datetime64[ns]"))
+    if dates.aware is None:
+        return index
+    _require_readable(column, given & ~dates.aware, source, "written with an offset, as others are")
+    return index.tz_localize("UTC")
+
+
+def _arrow(column: pd.Series) -> Column:
+    return pa.array(column.tolist(), pa.string())
+
+
+def _require_readable(column: pd.Series, wrong: Bools, source: str, expected: str) -> None:
+    if wrong.any():
+        row = int(wrong.argmax())
+        within = "" if column.name is None else f", column {column.name!r}"
+        raise InputError(
+            f"{source}, line {column.index[row]}{within}: "
+            f"{listed([column.iloc[row]])} is not {expected}."
+        )

@@ -1,0 +1,208 @@
+"""From a file on disk to UTF-8 text or Parquet bytes, whatever packs or encodes it."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from longwind.core.errors import InputError, require_choice
+from longwind.io import limits
+from longwind.io.files import may_be_data
+from longwind.io.options import ReadOptions
+from longwind.io.remarks import Remarks
+from longwind.io.workbook import sheets_as_text
+
+PARQUET = b"PAR1"
+
+_PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as .xlsx or CSV",
+    b"%PDF": "a PDF document, not a table",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    b"Rar!": "a RAR archive; unpack it first",
+    b"\x89HDF": "a NetCDF or HDF file, not a table",
+    b"CDF\x01": "a NetCDF file, not a table",
+    b"CDF\x02": "a NetCDF file, not a table",
+    b'"TOB': "a binary Campbell logger file; convert it to TOA5",
+}
+_NOT_TABLES = {
+    rb"<(!doctype html|html)": "a web page, perhaps a server's error page; download it again",
+    rb"(<.*)?<WindTurbineGenerator": "a WAsP .wtg power curve, not a table of measurements",
+    rb"<(\?xml|\w+[ >].*</)": "an XML document, not a table",
+    rb'\{.*"(measurement_location|plant_type)"': (
+        "IEA Task 43 metadata, which holds no measurements; "
+        "name the data file and give this one as --metadata"
+    ),
+    rb'(\[\s*)?\{\s*"': "a JSON document, not a table; export it as CSV",
+    rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself with 'git lfs pull'",
+}
+
+
+def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
+    """A byte that an encoding lacks was most likely typed on a Western system."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+codecs.register_error("longwind-latin-1", _as_latin_1)
+
+
+@dataclass(frozen=True)
+class Content:
+    """One table's bytes: Parquet, or UTF-8 text whose lines end in LF or CRLF.
+
+    `sheet` is set for a sheet of a workbook.
+    """
+
+    name: str
+    data: bytes
+    sheet: str | None = None
+
+
+def load(path: Path, options: ReadOptions, remarks: Remarks) -> Iterator[Content]:
+    """The tables in a file: itself, a zip file's data members, or a workbook's sheets."""
+    return _unpack(path.name, read_bytes(path), options.sheet, options.encoding, remarks, depth=0)
+
+
+def read_bytes(path: Path) -> bytes:
+    """The whole file, if it is within the size limit."""
+    try:
+        size = path.stat().st_size
+        limits.require_within(path.name, size, limits.MAX_BYTES, "bytes")
+        with path.open("rb") as file:
+            if file.peek(3).startswith(codecs.BOM_UTF8):
+                file.read(3)  # cutting it off later would copy the whole file
+            return file.read(size or limits.MAX_BYTES)  # a pipe has no size
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def _unpack(
+    name: str, data: bytes, sheet: str | None, encoding: str | None, remarks: Remarks, depth: int
+) -> Iterator[Content]:
+    packer = next((opener for mark, opener in _PACKERS.items() if data.startswith(mark)), None)
+    zipped = data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    if depth > 2:
+        raise InputError(f"{name} is an archive inside archives; unpack it first.")
+    try:
+        if packer:
+            data = _inflate(name, packer(io.BytesIO(data)))
+            yield from _unpack(name, data, sheet, encoding, remarks, depth + 1)
+        elif zipped:
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            size = sum(member.file_size for member in archive.infolist())
+            limits.require_within(name, size, limits.MAX_BYTES, "bytes when unpacked")
+            if "xl/workbook.xml" in archive.namelist():
+                for title, text in sheets_as_text(name, data, sheet):
+                    yield Content(f"{name}, sheet {title!r}", text.encode(), title)
+                return
+            for member in _members(name, archive.namelist(), sheet):
+                inner = archive.read(member)
+                yield from _unpack(f"{member} in {name}", inner, None, encoding, remarks, depth + 1)
+        elif data.startswith(PARQUET):
+            yield Content(name, data)
+        else:
+            yield Content(name, _table_text(name, data, encoding, remarks))
+    except _DAMAGE as error:
+        raise InputError(f"{name} is damaged, cut short or encrypted: {error}.") from error
+
+
+def _inflate(name: str, stream: Any) -> bytes:
+    pieces, size = [], 0
+    while piece := stream.read(1 << 24):
+        size += len(piece)
+        limits.require_within(name, size, limits.MAX_BYTES, "bytes when unpacked")
+        pieces.append(piece)
+    return b"".join(pieces)
+
+
+def _members(name: str, members: list[str], wanted: str | None) -> list[str]:
+    if "mimetype" in members or "[Content_Types].xml" in members:
+        raise InputError(f"{name} is an office document but not .xlsx; save it as .xlsx or CSV.")
+    files = sorted(member for member in members if not member.endswith("/"))
+    if wanted is not None:
+        require_choice(f"member of {name}", wanted, files)
+        return [wanted]
+    if found := [member for member in files if may_be_data(PurePosixPath(member).name)]:
+        return found
+    raise InputError(f"{name} is a zip file without data files.")
+
+
+def _table_text(name: str, data: bytes, encoding: str | None, remarks: Remarks) -> bytes:
+    for mark, kind in _BINARY.items():
+        if data.startswith(mark):
+            raise InputError(f"{name} is {kind}.")
+    text = to_utf8(name, data, encoding, remarks)
+    head = text[:4096].lstrip()
+    if not head and not text.strip():
+        raise InputError(f"{name} is empty.")
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > 2 + len(head) / 100:
+        raise InputError(
+            f"{name} is a binary file of unknown kind. Export it as text with the logger's "
+            "software, or give --encoding if it is text."
+        )
+    for pattern, kind in _NOT_TABLES.items():
+        if re.match(pattern, head, re.IGNORECASE | re.DOTALL):
+            raise InputError(f"{name} is {kind}.")
+    return text
+
+
+def to_utf8(name: str, data: bytes, encoding: str | None, remarks: Remarks) -> bytes:
+    """Text as UTF-8 whose lines end in LF or CRLF, without byte-order marks or NUL padding."""
+    data = data.removeprefix(codecs.BOM_UTF8)
+    encoding = encoding or _guess_encoding(data, remarks)
+    if encoding:
+        try:
+            data = data.decode(encoding, "longwind-latin-1").encode("utf-8", "replace")
+        except (LookupError, ValueError) as error:
+            raise InputError(f"{name}: unknown --encoding {encoding!r}.") from error
+    if b"\xef" in data:
+        data = data.replace(codecs.BOM_UTF8, b"")
+    if re.search(rb"\r[^\n]", data[:65536]):
+        data = re.sub(rb"\r*\n|\r", b"\n", data)
+    if b"\0" in data or b"\x1a" in data:
+        data = data.translate(None, b"\0\x1a")
+    return data
+
+
+def _guess_encoding(data: bytes, remarks: Remarks) -> str | None:
+    """None stands for UTF-8, which needs no conversion."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2], data[1:400:2]
+    if abs(even.count(0) - odd.count(0)) > len(even) / 2:
+        return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
+    if data.isascii():
+        return None
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        head = data[:65536]
+        if not head.isascii() and head.decode(errors="replace").count("\ufffd") < 2 * len(
+            re.findall(rb"[\xc2-\xdf][\x80-\xbf]", head)
+        ):
+            return "utf-8"  # with a few stray bytes
+        encoding = "cp1251" if re.search(rb"[\xc0-\xff]{5}", head) else "cp1252"
+        remarks.note(f"The text is not UTF-8 and was read as {encoding} (--encoding).")
+        return encoding
+    return None

@@ -1,0 +1,100 @@
+"""From what a user names (files, folders, patterns) to the files to read."""
+
+import glob
+import os
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+from longwind.core.errors import InputError
+from longwind.core.paths import own_outputs, user_path
+from longwind.io.grid.api import is_grid, product_key
+
+#: A file, a folder or a glob pattern, or several of those.
+Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+# What lies beside data in a folder without being data.
+_COMPANIONS = re.compile(
+    r"(\.|~\$|readme|licen[cs]e|metadaten).*|.*\.(pdf|docx?|md|html|png|jpe?g|svg|toml|ini|ya?ml"
+    r"|json|xml|py|ipynb|sh|bat|idx|log|db|tab|wtg|pow|km[lz]|rld|rwd|part|tmp)"
+)
+
+
+def expand(source: Paths) -> list[Path]:
+    """The files that `source` names, each once; folders and patterns are sorted by name.
+
+    A folder gives the files in it and below it, except hidden files, documents and metadata.
+    Folders and patterns leave out what longwind wrote, which would pass for measurements.
+    """
+    if isinstance(source, str | os.PathLike):
+        source = [source]
+    entries = list(source) if isinstance(source, Iterable) else [source]
+    if not entries:
+        raise InputError("No file was given.")
+    return list(dict.fromkeys(path for entry in entries for path in _files(entry)))
+
+
+def group_arguments(paths: Sequence[str | Path]) -> list[list[Path]]:
+    """The files of each reference on a command line.
+
+    Each argument is a reference of its own, except that single grid files of one product and
+    grid, as a shell's glob gives them, form one.
+    """
+    groups: dict[Hashable, list[Path]] = {}
+    for number, argument in enumerate(paths):
+        files = expand(argument)
+        single = files == [user_path(argument)] and len(paths) > 1
+        key = ("grid", product_key(files[0])) if single and is_grid(files[0]) else number
+        groups.setdefault(key, []).extend(files)
+    return list(groups.values())
+
+
+def source_name(files: Sequence[Path]) -> str:
+    """A short name for messages: the file's, or the first file's with the number of others."""
+    return files[0].name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
+
+
+def _files(entry: object) -> list[Path]:
+    if not isinstance(entry, str | os.PathLike) or not os.fspath(entry):
+        given = repr(entry) if isinstance(entry, str) else f"a {type(entry).__name__}"
+        raise InputError(f"Expected a file, a folder or a pattern, not {given}.")
+    path = user_path(entry)
+    if os.path.isdir(path):  # noqa: PTH112 (Path's raises for an overlong name)
+        return _in_folder(path)
+    if os.path.exists(path):  # noqa: PTH110
+        return [path]
+    matches = sorted(map(Path, glob.glob(_pattern(path), recursive=True)))  # noqa: PTH207
+    if found := [match for match in matches if match.is_file()]:
+        return _without_outputs(found) or found
+    if matches:
+        return [file for folder in matches for file in _in_folder(folder)]
+    if any(sign in str(path) for sign in "*?"):
+        raise InputError(f"No file matches {path}.")
+    raise InputError(f"{path}: no such file or folder.")
+
+
+def _pattern(path: Path) -> str:
+    """`path` for `glob`, in which the folders that exist are meant literally."""
+    base = next((p for p in path.parents if os.path.isdir(p)), Path())  # noqa: PTH112
+    return str(Path(glob.escape(str(base)), *path.parts[len(base.parts) :]))
+
+
+def _without_outputs(files: list[Path]) -> list[Path]:
+    outputs = own_outputs(files)
+    return [file for file in files if file not in outputs]
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    found = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith((".", "__"))]
+        found += [Path(parent, name) for name in names if may_be_data(name)]
+    if not (found := _without_outputs(found)):
+        raise InputError(f"The folder {folder} holds no data files.")
+    return sorted(found)
+
+
+def may_be_data(name: str) -> bool:
+    """Whether a file in a folder or archive is worth reading, going by its name."""
+    return not _COMPANIONS.fullmatch(name.lower())

@@ -1,0 +1,113 @@
+"""The ways into the package. Importing this module is cheap: the rest loads on first use."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from longwind.core.errors import InputError
+from longwind.io.grid.containers import grid_kind
+
+if TYPE_CHECKING:
+    from longwind.core.record import Record
+    from longwind.io.grid.fields import Layout
+    from longwind.io.grid.grid import Grid
+
+#: What changes from one daily file's name to the next: the date, and MERRA's stream number.
+_DAILY = re.compile(
+    r"(?<!\d)(?:19|20)\d\d[-_.]?(?:0[1-9]|1[0-2])[-_.]?[0-3]\d(?!\d)|\d0\d(?=\.(?:tavg|inst|prod))"
+)
+_first_of_series: dict[tuple[str, str], tuple[Path, int, Layout]] = {}
+
+
+def is_grid(path: Path) -> bool:
+    """Whether a file is NetCDF, GRIB, or a zip that holds either, going by its content."""
+    return grid_kind(path) is not None
+
+
+def product_key(path: Path) -> Hashable:
+    """A key that is equal for the files of one reference: the same product on the same grid.
+
+    Of files in one folder whose names differ only in the day, one is opened and answers for all.
+    Reading them checks each file's own grid.
+    """
+    folder, name = os.path.split(path.absolute())
+    series = (folder, _DAILY.sub("*", name))
+    if series in _first_of_series:
+        first, changed, layout = _first_of_series[series]
+        if _changed(first) == changed:
+            return layout
+    layout, _ = _describe(path)
+    _first_of_series[series] = (path.absolute(), _changed(path), layout)
+    return layout
+
+
+def _changed(path: Path) -> int:
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return -1
+
+
+def _describe(path: Path) -> tuple[Layout, str]:
+    """A file's layout and format, which are cached because a zip must be unpacked to see them."""
+    from longwind.io.grid import cache
+    from longwind.io.grid.extract import read_layout
+    from longwind.io.grid.fields import Layout
+    from longwind.io.grid.mesh import Mesh
+
+    place = cache.writable_folder(cache.fingerprint([path.absolute()])) / "layout.npz"
+    if (entry := cache.load(place)) is not None:
+        mesh = Mesh(tuple(entry["latitudes"]), tuple(entry["longitudes"]))
+        return Layout(entry["product"], mesh), entry["kind"]
+    layout, kind = read_layout(path), str(grid_kind(path))
+    cache.save(place, {"product": layout.product, "kind": kind, **vars(layout.mesh)})
+    return layout, kind
+
+
+def open_grid(files: Sequence[Path]) -> Grid:
+    """The files of one reference as a `longwind.io.grid.grid.Grid`, for reading many sites."""
+    from longwind.io.grid import cache
+    from longwind.io.grid.grid import Grid
+
+    distinct = {str(path): path for path in map(Path.absolute, files)}
+    if not distinct:
+        raise InputError("No grid files were given.")
+    paths = tuple(sorted(distinct))
+    first = distinct[paths[0]]
+    layout, kind = _describe(first)
+    source = first.name if len(paths) == 1 else _name(first, distinct[paths[-1]], layout.product)
+    folder = cache.writable_folder(cache.fingerprint(distinct[path] for path in paths))
+    return Grid(paths, layout, source, f"{layout.product} {kind}", folder)
+
+
+def _name(first: Path, last: Path, product: str) -> str:
+    """The folder that holds sorted files, with the product unless the folder's name has it."""
+    shared = next((folder for folder in first.parents if last.is_relative_to(folder)), first.parent)
+    name = shared.resolve().name
+    return name if product[:5].lower() in name.lower() else f"{product} in {name}"
+
+
+def read_grid(
+    files: Sequence[Path],
+    at: tuple[float, float] | None = None,
+    interpolation: str = "bilinear",
+    of: str = "components",
+) -> Record:
+    """The record of a gridded reference at one site.
+
+    Parameters
+    ----------
+    files : sequence of pathlib.Path
+        NetCDF, GRIB or zip files of one product on one grid, in any order.
+    at : (float, float), optional
+        Latitude and longitude [degrees north and east]; needless if the files have one node.
+    interpolation : {"bilinear", "nearest", "bicubic", "inverse-distance"}
+    of : {"components", "speed"}
+        Whether the speed is the length of the interpolated vector, or is itself interpolated.
+        Direction always comes from the interpolated components.
+    """
+    return open_grid(files).record_at(at, interpolation, of)

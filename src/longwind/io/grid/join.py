@@ -1,0 +1,233 @@
+"""Joining what many files hold into one series per node, by stamp and never by position."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from longwind.core.arrays import Floats, Ints
+from longwind.core.errors import InputError
+from longwind.core.record import Stamp
+from longwind.core.timestamps import from_nanoseconds, infer_step
+from longwind.io.grid.extract import Extract
+from longwind.io.grid.fields import PRELIMINARY, WIND, Field, monthly_means
+from longwind.io.grid.limits import MAX_SPAN_YEARS
+
+_DAY = 86400
+#: Two copies of a wind value differ if they are further apart than packing explains [m/s].
+_SAME = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class NodeSeries:
+    """Every field at one node.
+
+    Attributes
+    ----------
+    names : dict
+        The fields, in the order of the rows of `values`, with their names in the files.
+    seconds : array
+        Rising interval starts or instants [s since 1970].
+    stamp : str
+        Where the files' stamps lay.
+    """
+
+    names: dict[Field, str]
+    seconds: Ints
+    values: Floats
+    stamp: Stamp
+    warnings: list[str]
+    counts: dict[str, int]
+
+
+def step_of(seconds: Ints) -> int:
+    """The usual time between stamps [s]."""
+    return infer_step(from_nanoseconds(seconds * 10**9)).value // 10**9
+
+
+class Join:
+    """Where each extracted column belongs, worked out once for all nodes."""
+
+    def __init__(self, extracts: list[Extract]) -> None:
+        self._extracts = extracts
+        named = {key: name for part in reversed(extracts) for key, name in part.names.items()}
+        self._names, lone = _usable(named, set().union(*(part.unused for part in extracts)))
+        self._stamp = _one_stamp({k: v for part in extracts for k, v in part.stamps.items()})
+        runs = [run for part in extracts for run in part.runs]
+        self._sources = [run.source for run in runs]
+        rows = {key: row for row, key in enumerate(self._names)}
+        sizes = [len(run.seconds) for run in runs]
+        row = np.repeat(np.array([rows.get(run.field, -1) for run in runs], np.int32), sizes)
+        seconds = np.concatenate([run.seconds for run in runs])
+        self._winds = sum(key.quantity in WIND for key in self._names)
+        self._seconds = np.unique(seconds[(row >= 0) & (row < self._winds)])
+        _require_hours(self._seconds, self._names)
+        self._warnings, self._counts = _gaps(self._seconds)
+        self._warnings += _uneven(self._seconds) + lone
+
+        # The columns that are kept, sorted by their place in the table and then by precedence.
+        step = np.minimum(np.searchsorted(self._seconds, seconds), len(self._seconds) - 1)
+        kept = np.flatnonzero((row >= 0) & (self._seconds[step] == seconds))[::-1]
+        place = row[kept].astype(np.int64) * len(self._seconds) + step[kept]
+        ranks = np.concatenate([run.ranks for run in runs])[kept]
+        order = np.lexsort((-ranks, place))
+        self._columns, self._places, self._ranks = kept[order], place[order], ranks[order]
+        self._run_ends = np.cumsum(sizes)
+
+    def series(self, node: int) -> NodeSeries:
+        """The series of the request's node with this number."""
+        raw = np.concatenate([row for part in self._extracts for row in part.values(node)])
+        raw = raw[self._columns]
+        valid = np.flatnonzero(~np.isnan(raw))
+        best = np.diff(self._places[valid], prepend=-1) != 0
+        table = np.full(len(self._names) * len(self._seconds), np.nan, np.float32)
+        table[self._places[valid[best]]] = raw[valid[best]]
+
+        warnings, counts = list(self._warnings), dict(self._counts)
+        is_wind = self._places[valid] < self._winds * len(self._seconds)
+        if len(again := np.flatnonzero(~best & is_wind)):
+            counts["repeated steps"] = len(self._steps(valid[again]))
+            warnings.append(self._repeats(raw, kept=valid[again - 1], dropped=valid[again]))
+        early = valid[best & is_wind & (self._ranks[valid] == PRELIMINARY)]
+        if len(steps := self._steps(early)):
+            counts["preliminary steps"] = len(steps)
+            warnings.append(
+                f"{len(steps):,} steps ({_days_text(steps)}) are preliminary data (ERA5T), which "
+                "may still be revised."
+            )
+        values = table.reshape(len(self._names), -1)
+        return NodeSeries(self._names, self._seconds, values, self._stamp, warnings, counts)
+
+    def _steps(self, entries: Ints) -> Ints:
+        return self._seconds[np.unique(self._places[entries] % len(self._seconds))]
+
+    def _repeats(self, raw: Floats, kept: Ints, dropped: Ints) -> str:
+        steps = self._steps(dropped)
+        text = f"{len(steps):,} steps occur more than once ({_days_text(steps)})"
+        differ = np.abs(raw[kept] - raw[dropped]) > _SAME
+        tied = differ & (self._ranks[kept] == self._ranks[dropped])
+        if tied.any():
+            first, second = (
+                np.take(self._sources, np.searchsorted(self._run_ends, self._columns[e], "right"))
+                for e in (kept[tied][:1000], dropped[tied][:1000])
+            )
+            if (first == second).all() and len(steps) > len(self._seconds) / 10:
+                raise InputError(
+                    f"{Path(first[0]).name} has different winds for the same time, first on "
+                    f"{_day(steps[0])}. It may hold ensemble members, or days that were joined "
+                    "without decoding each one's time axis."
+                )
+            return (
+                f"{text}, with different winds. The later copy was used, such as that in "
+                f"{Path(first[0]).name} for that in {Path(second[0]).name}; remove the wrong one."
+            )
+        if not differ.any():
+            return f"{text}, with the same winds; each was used once."
+        if (self._ranks[dropped[differ]] == PRELIMINARY).any():
+            return f"{text}; final data were used in place of preliminary data."
+        return f"{text}; the higher stream number, which is the reprocessed one, was used."
+
+
+def _usable(names: dict[Field, str], unused: set[str]) -> tuple[dict[Field, str], list[str]]:
+    """The fields to keep, winds first, and a warning for each component without its partner."""
+    partner = {"u": "v", "v": "u"}
+    lone = {
+        key: f"{name} has no {'northward (V)' if key.quantity == 'u' else 'eastward (U)'} "
+        "component at the same height"
+        for key, name in names.items()
+        if key.quantity in partner and Field(partner[key.quantity], key.height) not in names
+    }
+    kept = [key for key in names if key not in lone]
+    if not any(key.quantity in ("u", "speed") for key in kept):
+        if lone:
+            raise InputError(
+                f"{', and '.join(lone.values())}. One component gives no speed: download both, "
+                "and give their files together."
+            )
+        others = ", ".join(sorted({*names.values(), *unused})[:30]) or "none"
+        raise InputError(
+            f"there is no wind at a height above ground among the variables ({others}). Download "
+            "u100 and v100 of ERA5's single levels, or U50M and V50M of MERRA-2."
+        )
+    kept.sort(key=lambda key: (key.quantity not in WIND, -(key.height or 0), key.quantity))
+    # Files for different heights may use one name.
+    uses = Counter(names.values())
+    distinct = {
+        key: f"{names[key]}_{key.height:g}m" if uses[names[key]] > 1 and key.height else names[key]
+        for key in kept
+    }
+    return distinct, [f"{text}, and was not used." for text in lone.values()]
+
+
+def _one_stamp(stamps: dict[str, str]) -> Stamp:
+    means = sorted(set(stamps) - {"instant"})
+    if means and "instant" in stamps:
+        raise InputError(
+            f"{Path(stamps['instant']).name} holds instantaneous winds and "
+            f"{Path(stamps[means[0]]).name} holds means, which cannot be joined. Give one kind."
+        )
+    return cast(Stamp, means[0] if means else "instant")
+
+
+def _require_hours(seconds: Ints, names: dict[Field, str]) -> None:
+    """Refuse time axes that cannot give a series of speeds."""
+    if len(seconds) < 2:
+        raise InputError(
+            "there is a single time step, not a series. If it is a monthly mean, the length of "
+            "its mean wind vector is not the mean speed. Download the hourly product."
+        )
+    if seconds[-1] - seconds[0] > MAX_SPAN_YEARS * 365.25 * _DAY:
+        raise InputError(
+            f"the stamps run from {_day(seconds[0])} to {_day(seconds[-1])}, over the limit of "
+            f"{MAX_SPAN_YEARS} years. Look for a file with a wrong time axis."
+        )
+    step = step_of(seconds)
+    days = np.unique(seconds // _DAY).astype("datetime64[D]")
+    # Means by month and hour of the day are stamped on each month's first day.
+    if step >= 28 * _DAY or (len(days) > 2 and (days == days.astype("datetime64[M]")).all()):
+        raise monthly_means()
+    if step >= _DAY and any(key.quantity == "u" for key in names):
+        raise InputError(
+            "there is one wind a day at most. The length of a daily mean wind vector is not the "
+            "mean speed, and one hour does not stand for the day. Download the hourly product."
+        )
+
+
+def _gaps(seconds: Ints) -> tuple[list[str], dict[str, int]]:
+    lacking = np.maximum(np.diff(seconds) // step_of(seconds) - 1, 0)
+    if not lacking.any():
+        return [], {}
+    counts = {"missing steps": int(lacking.sum())}
+    text = f"{lacking.sum():,} steps are missing and stay gaps"
+    present = np.unique(seconds // _DAY)
+    absent = np.setdiff1d(np.arange(present[0], present[-1]), present)
+    if not len(absent):
+        return [f"{text} (on {_days_text(seconds[:-1][lacking > 0])})."], counts
+    days = "1 missing day" if len(absent) == 1 else f"{len(absent):,} missing days"
+    counts["missing days"] = len(absent)
+    return [f"{text}, with {days} ({_days_text(absent * _DAY)})."], counts
+
+
+def _uneven(seconds: Ints) -> list[str]:
+    step = step_of(seconds)
+    if not len(odd := seconds[1:][np.diff(seconds) % step != 0]):
+        return []
+    return [
+        f"{len(odd):,} stamps break the usual step of {step / 60:g} min (on {_days_text(odd)}). "
+        "Check that all files have the same hours."
+    ]
+
+
+def _day(second: int) -> str:
+    return str(np.datetime64(int(second) // _DAY, "D"))
+
+
+def _days_text(seconds: Ints, most: int = 4) -> str:
+    """The days on which stamps fall, as a short list of periods."""
+    days = np.unique(seconds // _DAY)
+    periods = np.split(days * _DAY, np.flatnonzero(np.diff(days) > 1) + 1)
+    texts = [_day(p[0]) + (f" to {_day(p[-1])}" if len(p) > 1 else "") for p in periods[:most]]
+    more = f" and {len(periods) - most:,} more periods" if len(periods) > most else ""
+    return ", ".join(texts) + more

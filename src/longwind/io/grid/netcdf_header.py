@@ -1,0 +1,285 @@
+"""What a NetCDF file says of itself: product, axes, stamps and levels."""
+
+import math
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import netCDF4
+import numpy as np
+
+from longwind.core.arrays import Floats, Ints
+from longwind.core.errors import InputError
+from longwind.io.grid import cf_time, classic
+from longwind.io.grid.containers import damaged
+from longwind.io.grid.fields import PRELIMINARY, WIND, Field, conversion, monthly_means
+from longwind.io.grid.limits import MAX_AXIS, MAX_LEVELS, MAX_STEPS
+from longwind.io.grid.netcdf_values import read_block, unpack
+
+# The NetCDF library is not safe in threads.
+_LIBRARY = threading.RLock()
+
+_AXES = {
+    "latitude": (("latitude", "lat", "xlat", "ydim"), r"degrees?_?n(orth)?"),
+    "longitude": (("longitude", "lon", "xlon", "xlong", "xdim"), r"degrees?_?e(ast)?"),
+    "time": (("valid_time", "time"), r"\w+ since .*"),
+}
+_MERRA_VARIABLES = {"u50m", "v50m", "disph", "z0m"}
+_ECMWF_VARIABLES = {"u100", "v100", "u10", "v10", "100u", "10u", "fsr", "sp", "var165", "var246"}
+_PRESSURE_LEVELS = re.compile(r"pressure_level|isobaric.*|plev|lev|level|model_level|hybrid")
+
+#: A field, the index along each of its variable's further dimensions, and its steps' ranks.
+Layer: TypeAlias = tuple[Field, dict[str, int], Ints]
+
+
+def attribute(owner: Any, name: str, default: Any = None) -> Any:
+    """An attribute of a variable or a file."""
+    try:
+        return owner.getncattr(name)
+    except AttributeError:
+        return default
+
+
+@contextmanager
+def open_header(path: Path, name: str) -> Iterator["Header"]:
+    """Open the file at `path`, which the user knows as `name`."""
+    try:
+        with _LIBRARY, netCDF4.Dataset(path) as dataset:
+            dataset.set_auto_maskandscale(False)
+            if dataset.data_model.startswith("NETCDF3"):
+                _require_whole(path)
+            yield Header(dataset, name)
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError, TypeError, LookupError) as error:
+        raise damaged(getattr(error, "strerror", None) or error) from error
+
+
+def _require_whole(path: Path) -> None:
+    with path.open("rb") as file:
+        try:
+            expected = classic.expected_size(file)
+        except LookupError:  # a header that only the library understands
+            return
+    if (size := path.stat().st_size) < expected:
+        raise damaged(f"it has {size:,} bytes of {expected:,}")
+
+
+class Header:
+    """The coordinates of an open file.
+
+    Attributes
+    ----------
+    node_dimensions : tuple of str
+        The dimensions of latitude and longitude; ``""`` for a scalar coordinate.
+    time_dimensions : tuple of str
+        Usually one; none for a single step, and two for forecasts converted from GRIB.
+    """
+
+    def __init__(self, dataset: Any, name: str) -> None:
+        self._dataset = dataset
+        self._variables = {key.lower(): variable for key, variable in dataset.variables.items()}
+        self._title = " ".join(
+            [name, *(str(attribute(dataset, key, "")) for key in ("Filename", "ShortName"))]
+        )
+        north, east, self._time = map(self._axis, _AXES)
+        shared = set(north.dimensions) & set(east.dimensions)
+        if max(north.ndim, east.ndim) > 1 or shared:
+            if max(north.size, east.size) > 1:
+                raise InputError(
+                    "its nodes do not lie on rows of latitude and columns of longitude. Regrid "
+                    "it, for example with 'cdo remapbil', or cut out the one node that you want."
+                )
+            self.node_dimensions: tuple[str, ...] = ("", "")
+        else:
+            self.node_dimensions = tuple("".join(axis.dimensions) for axis in (north, east))
+        self.time_dimensions: tuple[str, ...] = self._time.dimensions
+        self.latitudes, self.longitudes = (_numbers(a, MAX_AXIS).ravel() for a in (north, east))
+
+    def _axis(self, axis: str) -> Any:
+        names, units = _AXES[axis]
+        for name in names:
+            if name in self._variables:
+                return self._variables[name]
+        for variable in self._variables.values():
+            if re.fullmatch(units, str(attribute(variable, "units", "")).lower()):
+                return variable
+        known = ", ".join(list(self._dataset.variables)[:30]) or "none"
+        remedy = "" if axis == "time" else " Add one, or save a single series as CSV."
+        raise InputError(f"it has no {axis} coordinate; its variables are: {known}.{remedy}")
+
+    @cached_property
+    def product(self) -> str:
+        """``ERA5``, ``MERRA``, ``MERRA-2`` or ``gridded``, going by the variables first."""
+        if not _ECMWF_VARIABLES.isdisjoint(self._variables):
+            return (
+                "ERA5" if attribute(self._dataset, "GRIB_centre", "ecmf") == "ecmf" else "gridded"
+            )
+        if not _MERRA_VARIABLES.isdisjoint(self._variables) or "MERRA" in self._title.upper():
+            gaps = np.abs(np.diff(self.longitudes[:2]))
+            if len(gaps) and abs(gaps[0] - 0.625) < 0.01:
+                return "MERRA-2"
+            first = re.search(r"MERRA[123]0\d\.", self._title) or (abs(gaps - 2 / 3) < 0.01).any()
+            return "MERRA" if first else "MERRA-2"
+        if {"u10m", "v10m"} & self._variables.keys():
+            return "MERRA-2"
+        origin = [attribute(self._dataset, key, "") for key in ("GRIB_centre", "history")]
+        is_ecmwf = re.search(r"ecmf|grib_to_netcdf|era5", f"{origin} {self._title}".lower())
+        return "ERA5" if is_ecmwf or "ws100" in self._variables else "gridded"
+
+    @property
+    def seconds(self) -> Ints:
+        """Interval starts or instants [s since 1970], in the shape of the time dimensions."""
+        return self._stamps[0]
+
+    @property
+    def stamp(self) -> str:
+        """Where in its interval the file puts a stamp."""
+        return self._stamps[1]
+
+    @cached_property
+    def _stamps(self) -> tuple[Ints, str]:
+        if re.search(r"(tavg|inst)[MU]_\dd|M2[IT][MU]N", self._title):
+            raise monthly_means()
+        units = str(attribute(self._time, "units", ""))
+        calendar = str(attribute(self._time, "calendar", "standard"))
+        seconds = cf_time.decode(np.atleast_1d(_numbers(self._time, MAX_STEPS)), units, calendar)
+        if not seconds.size:
+            raise InputError("it has no time steps. Download it again.")
+        self._require_valid_times()
+        if self.product == "ERA5":
+            return seconds, "instant"
+        if self.product != "gridded":
+            if (seconds % 3600 == 1800).all():
+                return seconds - 1800, "centre"
+            return seconds, "instant" if re.search(r"inst\d_|M2I\d", self._title) else "start"
+        bounds = self._dataset.variables.get(attribute(self._time, "bounds"))
+        if bounds is not None and bounds.shape == (*seconds.shape, 2):
+            edges = cf_time.decode(_numbers(bounds, 2 * MAX_STEPS), units, calendar)
+            starts, ends = edges.min(axis=-1), edges.max(axis=-1)
+            if (seconds == starts).all():
+                return starts, "start"
+            return starts, "end" if (seconds == ends).all() else "centre"
+        instant = any(
+            "time: point" in str(attribute(variable, "cell_methods"))
+            or attribute(variable, "GRIB_stepType") == "instant"
+            for variable in self.data_variables()
+        )
+        return seconds, "instant" if instant else "start"
+
+    def _require_valid_times(self) -> None:
+        lead = self._variables.get("step", self._variables.get("forecast_period"))
+        if lead is None or self._time.name.lower() == "valid_time":
+            return
+        started = attribute(self._time, "standard_name") == "forecast_reference_time"
+        if started and _numbers(lead, MAX_STEPS).any():
+            raise InputError(
+                f"its stamps are the starts of forecasts, to which '{lead.name}' must be added. "
+                "Keep the coordinate valid_time when converting it."
+            )
+
+    def data_variables(self) -> list[Any]:
+        """The numeric variables that vary over the nodes and in time."""
+        needed = {*self.node_dimensions, *self.time_dimensions} - {""}
+        return [
+            variable
+            for variable in self._variables.values()
+            if needed.issubset(variable.dimensions)
+            and variable is not self._time
+            and getattr(variable.dtype, "kind", "O") in "iuf"
+        ]
+
+    def layers(self, variable: Any, field: Field) -> list[Layer]:
+        """The series in a variable that holds `field`.
+
+        There are several if it has a dimension of heights or of ERA5's versions, and none if its
+        levels are not heights.
+        """
+        if field.quantity in WIND and str(attribute(variable, "GRIB_stepType"))[:3] == "avg":
+            raise monthly_means()
+        own = (*self.node_dimensions, *self.time_dimensions)
+        further = [name for name in variable.dimensions if name not in own]
+        scalars = []
+        if field.height is None and field.quantity in (*WIND, "temperature"):
+            named = str(attribute(variable, "coordinates", "")).split()
+            scalars = [name for name in named if name.lower() in self._variables]
+            scalars = [name for name in scalars if not self._variables[name.lower()].ndim]
+        layers: list[Layer] = [(field, {}, self._ranks)]
+        for name in further + scalars:
+            size = len(self._dataset.dimensions[name]) if name in further else 1
+            if size > MAX_LEVELS:
+                raise InputError(f"'{name}' has {size:,} values, over the limit of {MAX_LEVELS}.")
+            if name == "expver" and name in further:
+                ranks = _version_ranks(self._variables.get(name), size)
+                layers = [
+                    (kind, {**fixed, name: i}, np.full(self.seconds.shape, ranks[i]))
+                    for kind, fixed, _ in layers
+                    for i in range(size)
+                ]
+            elif (heights := self._heights(name)) is not None:
+                layers = [
+                    (Field(field.quantity, round(height, 2)), {**fixed, name: i}, ranks)
+                    for _, fixed, ranks in layers
+                    for i, height in enumerate(heights.tolist())
+                ]
+            elif field.height is None and self._is_aloft(name):
+                return []
+            elif size != 1:
+                if field.quantity not in WIND:
+                    return []
+                raise InputError(
+                    f"{variable.name} has {size} values along '{name}' for each node and step. "
+                    "Cut out the one that you want; for ERA5, ask for the product type Reanalysis."
+                )
+        return layers
+
+    def _is_aloft(self, name: str) -> bool:
+        """Whether a coordinate counts pressure levels or model levels."""
+        units = str(attribute(self._variables.get(name.lower()), "units", ""))
+        return bool(
+            _PRESSURE_LEVELS.fullmatch(name.lower()) or (units and conversion("pressure", units))
+        )
+
+    def _heights(self, name: str) -> Floats | None:
+        axis = self._variables.get(name.lower())
+        if axis is None or axis.ndim > 1 or re.search("depth|altitude|elevation", name.lower()):
+            return None
+        units = str(attribute(axis, "units", ""))
+        in_metres = conversion("roughness", units) if units else "height" in name.lower()
+        return _numbers(axis, MAX_LEVELS).ravel().astype(float) if in_metres else None
+
+    @cached_property
+    def _ranks(self) -> Ints:
+        versions = self._variables.get("expver")
+        if versions is not None and versions.dimensions[:1] in ((), self.time_dimensions):
+            ranks = _version_ranks(versions, len(self.seconds))
+            return np.broadcast_to(ranks, self.seconds.shape[::-1]).T
+        stream = re.search(r"MERRA2?_?(\d0\d)\.", self._title)
+        return np.full(self.seconds.shape, int(stream[1]) if stream else 0)
+
+
+def _numbers(variable: Any, limit: int) -> Floats:
+    shape = variable.shape
+    if (size := math.prod(shape)) > limit:
+        raise InputError(f"'{variable.name}' has {size:,} values, over the limit of {limit:,}.")
+    values = read_block(variable, [slice(0, length) for length in shape])
+    if values.dtype.kind not in "iuf":
+        raise InputError(f"its coordinate '{variable.name}' is not numeric.")
+    if {"scale_factor", "add_offset"}.isdisjoint(variable.ncattrs()):
+        return values
+    return unpack(variable, np.atleast_1d(values))
+
+
+def _version_ranks(versions: Any, size: int) -> Ints:
+    """Ranks from ERA5's ``expver``, written as a number or as text: 1 is final, 5 preliminary."""
+    if versions is None:
+        return np.zeros(size, int)
+    values = np.atleast_1d(versions[...])
+    if values.dtype == "S1":
+        values = np.atleast_1d(netCDF4.chartostring(values))
+    is_preliminary = np.isin(values.astype(str), ("5", "5.0", "0005"))
+    return np.broadcast_to(np.where(is_preliminary, PRELIMINARY, 0), size)

@@ -1,0 +1,286 @@
+"""One file's table, reduced to its rows of data, with what it says about their stamps."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import SupportsInt
+
+import numpy as np
+
+from longwind.core.arrays import Bools, Floats
+from longwind.core.errors import InputError
+from longwind.core.record import Stamp
+from longwind.io import header
+from longwind.io.content import Content
+from longwind.io.dates import NO_TIME, Dates
+from longwind.io.formats import Format, identify
+from longwind.io.layout import kind
+from longwind.io.numbers import factorise, is_text
+from longwind.io.options import ReadOptions
+from longwind.io.remarks import Remarks, listed
+from longwind.io.reshape import as_stamped_table
+from longwind.io.sheet import Sheet, read_sheet
+from longwind.io.time_columns import find_stamps
+from longwind.io.vocabulary import fold
+
+UNREADABLE_STAMPS = "rows dropped for an unreadable stamp"
+_BROKEN_OFF = "rows dropped because the file breaks off"
+
+# No quantity takes these values, so they mean "missing" in any column.
+_CODES = (
+    -999,
+    -999.9,
+    -999.99,
+    -9999,
+    -9999.9,
+    -9999.99,
+    -99999,
+    -999999,
+    -6999,
+    -7999,
+    -32767,
+    -32768,
+)
+_HUGE = 1e15
+_ORIGIN = re.compile(
+    r"(stations?|stn|site|mast|(wind.?)?turbine|wtg)(.?(id|name|number|abbr))?|num_poste|height"
+)
+_SETTING = re.compile(
+    r"lat(itude)?|lon(gitude)?|units?|einheit|tz|time.?zone|utc.offset|(hub.)?height"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Conventions:
+    """What is known of a file's stamps; None where nothing is.
+
+    The bases say how: "as the file says". `local_hint` has words about a zone that were not
+    understood.
+    """
+
+    columns: list[str]
+    zone: str | None
+    zone_basis: str
+    stamp: Stamp | None
+    stamp_basis: str
+    date_order: str | None
+    local_hint: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A sheet whose rows all have a stamp. `text` is its header, as `header.as_pairs` gives it."""
+
+    sheet: Sheet
+    form: Format
+    text: str
+    dates: Dates
+    conventions: Conventions
+
+    @property
+    def value_columns(self) -> list[str]:
+        """The columns that are no part of the stamp."""
+        return [name for name in self.sheet.columns if name not in self.conventions.columns]
+
+    def values(
+        self,
+        name: str,
+        options: ReadOptions,
+        remarks: Remarks,
+        spelt: Mapping[str, float] | None = None,
+    ) -> Floats | None:
+        """A column's numbers with missing-value codes as NaN; None for a column of words.
+
+        `spelt` has the values of words that stand for one, such as "calm".
+        """
+        values, unreadable = self.sheet.numbers(name, options.decimal)
+        if spelt and unreadable.any() and is_text(self.sheet.columns[name]):
+            distinct, which = factorise(self.sheet.columns[name])
+            keys = [fold(cell) for cell in distinct]
+            known = np.array([key in spelt for key in keys])[which]
+            worth = np.array([spelt.get(key, np.nan) for key in keys])[which]
+            values, unreadable = np.where(known, worth, values), unreadable & ~known
+        codes, words = _user_codes(options.missing)
+        codes += header.missing_codes(self.text) if self.text else ()
+        if unreadable.any():
+            rows = np.flatnonzero(unreadable)
+            if len(rows) > 10 * np.count_nonzero(~np.isnan(values)):
+                return None
+            cells = self.sheet.columns[name].take(rows).to_pylist()
+            odd = [
+                (row, cell)
+                for row, cell in zip(rows, cells, strict=True)
+                if fold(cell.strip()) not in words
+            ]
+            if odd:
+                first = f"{listed([odd[0][1]])} in column {name!r} of {self.sheet.where(odd[0][0])}"
+                remarks.count("cells of text taken as missing", len(odd), first)
+            remarks.count("missing-value codes", len(rows) - len(odd))
+        low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+        if codes or low <= max(_CODES) or high >= 0.999 * _HUGE:
+            coded = is_among(values, (*_CODES, *codes)) | (np.abs(values) >= 0.999 * _HUGE)
+            remarks.count("missing-value codes", np.count_nonzero(coded))
+            values = np.where(coded, np.nan, values)
+        for flag in (flag for flag, names in self.form.flags.items() if name in names):
+            status, words_in_it = self.sheet.numbers(flag)
+            rejected = ((np.nan_to_num(status) != 0) | words_in_it) & ~np.isnan(values)
+            remarks.count("values that the file marks as disabled", np.count_nonzero(rejected))
+            values = np.where(rejected, np.nan, values)
+        return values
+
+
+def is_among(values: Floats, codes: tuple[float, ...]) -> Bools:
+    """Which values equal a code, at single precision, which is how some files keep them."""
+    with np.errstate(over="ignore"):
+        return np.isin(values.astype(np.float32), np.array(codes, dtype=np.float32))
+
+
+def _user_codes(text: str | None) -> tuple[tuple[float, ...], set[str]]:
+    entries = [entry.strip() for entry in re.split(";" if ";" in (text or "") else ",", text or "")]
+    numbers = [
+        entry for entry in entries if re.fullmatch(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?", entry)
+    ]
+    return tuple(float(entry.replace(",", ".")) for entry in numbers), set(map(fold, entries))
+
+
+def read_page(content: Content, options: ReadOptions, remarks: Remarks) -> Page | None:
+    """The stamped rows of a content; None if it has a header and nothing else."""
+    sheet = read_sheet(as_stamped_table(content), options)
+    if not any(cell for name in sheet.columns for cell in sheet.sample(name)):
+        return None
+    columns, dates = find_stamps(sheet, options.time)
+    stamped = np.logical_or.reduce([stamps != NO_TIME for stamps in dates.readings.values()])
+    _account_for_others(sheet, columns[0], stamped, remarks)
+    keep = stamped & _whole_rows(sheet, stamped, remarks)
+    if not keep.any():
+        return None
+    readings = {order: stamps[keep] for order, stamps in dates.readings.items()}
+    dates = replace(
+        dates, readings=readings, aware=None if dates.aware is None else dates.aware[keep]
+    )
+    sheet = sheet.take(keep)
+    form = identify(sheet)
+    _warn_of_mixed_series(sheet, remarks)
+    text = header.as_pairs("\n".join([sheet.preamble, form.trailer, *_settings_in_columns(sheet)]))
+    return Page(sheet, form, text, dates, _conventions(sheet, form, text, columns))
+
+
+def _warn_of_mixed_series(sheet: Sheet, remarks: Remarks) -> None:
+    """Series that share stamps are refused later; this finds those that follow one another."""
+    for name in sheet.columns:
+        if _ORIGIN.fullmatch(fold(name)) and len(found := set(sheet.sample(name)) - {""}) > 1:
+            remarks.warn(
+                f"Column {name!r} of {sheet.source} changes ({listed(sorted(found), 3)}), so the "
+                "rows may be of several series; they were read as one."
+            )
+
+
+def _settings_in_columns(sheet: Sheet) -> Iterator[str]:
+    """Header lines for the columns that repeat one setting, such as a unit, on every row."""
+    for name in sheet.columns:
+        if _SETTING.fullmatch(key := fold(name)):
+            cells = set(sheet.sample(name))
+            key = "time zone" if key == "tz" else key
+            yield f"{key}: {cells.pop() if len(cells) == 1 else 'varies'}"
+
+
+def _conventions(sheet: Sheet, form: Format, text: str, columns: list[str]) -> Conventions:
+    title = " ".join(f"{name} {sheet.labels[name]}" for name in columns)
+    zone = header.zone_of_column(title, columns[0], text) or header.zone_of_header(text)
+    stamp = header.stamp_position(title, text)
+    suffix = "".join(re.findall(r"[A-Za-z]+$", sheet.sample(columns[-1])[0]))
+    said, usual = "as the file says", f"as usual in this format ({form.name})"
+    return Conventions(
+        columns,
+        zone or form.zone,
+        said if zone else usual,
+        stamp or form.stamp,
+        said if stamp else usual,
+        header.date_order(title, text) or form.date_order,
+        header.hint_of_local_time(f"{title} {suffix}", text),
+    )
+
+
+def _account_for_others(sheet: Sheet, column: str, stamped: Bools, remarks: Remarks) -> None:
+    """Count the rows without a stamp, and refuse if they are data or a new header."""
+    rows = np.flatnonzero(~stamped)
+    if not len(rows):
+        return
+    others = sheet.take(~stamped)
+    table = zip(*(others.text(name) for name in others.columns), strict=True)
+    position, names = list(sheet.columns).index(column), [fold(n) for n in sheet.written.values()]
+    last = np.flatnonzero(stamped)[-1] if stamped.any() else len(stamped)
+    lost, words, most = [], 0, max(3, 0.1 * np.count_nonzero(stamped))
+    for row, cells in zip(rows, table, strict=True):
+        if not any(cells):
+            continue
+        if fold(cells[position]).lstrip("#% ") == names[position] != "" and any(cells[1:]):
+            _require_same_names(sheet, row, [fold(cell).lstrip("#% ") for cell in cells], names)
+        numbers = sum(kind(cell) == "number" for cell in cells[:40] if cell)
+        dated = re.match(r"\d+(\W\d|$)|\d{4}", cells[position]) or kind(cells[position]) in (
+            "date",
+            "stamp",
+        )
+        if dated or (row < last and numbers and 2 * numbers >= min(len(cells), 40)):
+            lost.append((row, cells[position]))
+        else:
+            words += 1
+        if len(lost) > most:
+            break
+    if lost:
+        first = f"{listed([lost[0][1]])} in {sheet.where(lost[0][0])}"
+        if len(lost) > most or not stamped.any():
+            raise InputError(
+                f"Many stamps cannot be read, first {first}. Write them all in one form, such "
+                "as 2020-12-31 23:50, or name the right columns with --time."
+            )
+        remarks.count(UNREADABLE_STAMPS, len(lost), first)
+    remarks.count("lines of text among or below the data", words)
+
+
+def _require_same_names(sheet: Sheet, row: SupportsInt, found: list[str], names: list[str]) -> None:
+    if [name for name in found if name] != [name for name in names if name]:
+        raise InputError(
+            f"{sheet.where(row)}: the header is repeated with other columns. Save each part as "
+            "a file of its own, and give the folder."
+        )
+
+
+def _ends_inside_a_number(sheet: Sheet) -> bool:
+    """Whether the file stops without a line end, and short of its last column's usual decimals."""
+    *before, last = sheet.sample(list(sheet.columns)[-1])
+    if sheet.tail.endswith(b"\n") or len(before) < 10 or not last[-1:].isdigit():
+        return False
+    decimals = [len(re.sub(r"^[^.,]*", "", cell)) for cell in (*before, last)]
+    return decimals[-1] < min(decimals[:-1]) == max(decimals[:-1])
+
+
+def _whole_rows(sheet: Sheet, stamped: Bools, remarks: Remarks) -> Bools:
+    """Which rows are neither cut short by the file's end nor out of step with the names."""
+    if stamped[-1] and _ends_inside_a_number(sheet):
+        remarks.count(_BROKEN_OFF, 1, sheet.where(-1))
+        stamped = np.append(stamped[:-1], False)
+    if sheet.widths is None or not stamped.any():
+        return stamped
+    misfit = stamped & (sheet.widths < 0)
+    if misfit.any():
+        where = sheet.where(int(misfit.argmax()))
+        if misfit.sum() > max(1, 0.1 * stamped.sum()):
+            raise InputError(
+                f"{where}: this row and {misfit.sum() - 1:,} more do not have one value for each "
+                f"of the {len(sheet.columns)} names. If commas part both the columns and the "
+                "decimals, save the file with semicolons; else see --separator and --header-line."
+            )
+        remarks.count("rows dropped for too many or too few values", misfit.sum(), where)
+    whole = stamped & ~misfit
+    short = whole & (sheet.widths < min(np.median(sheet.widths[stamped]), len(sheet.columns)))
+    if short.any():  # remarks to the right of some rows do not make the others short
+        numeric = [any(kind(c) == "number" for c in sheet.sample(name)) for name in sheet.columns]
+        short &= sheet.widths <= max(np.flatnonzero(numeric), default=0)
+    if short[-1] and not sheet.tail.endswith(b"\n"):
+        remarks.count(_BROKEN_OFF, 1, sheet.where(-1))
+        short[-1] = whole[-1] = False
+    if short.any():
+        reason = "short rows whose last cells were taken as missing"
+        remarks.count(reason, short.sum(), sheet.where(int(short.argmax())))
+    return whole

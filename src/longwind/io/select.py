@@ -1,0 +1,230 @@
+"""Choose the speed and the direction that stand for a record."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from longwind.core.arrays import Floats
+from longwind.core.errors import InputError
+from longwind.core.record import Channel, Quantity, Record
+from longwind.core.series import WindSeries, wind_frame
+from longwind.core.timestamps import DAY
+from longwind.io.meanings import doubt_about_speed
+from longwind.io.names import understand
+from longwind.io.options import ReadOptions
+from longwind.io.remarks import Remarks, listed
+from longwind.io.sheet import matching
+
+#: A channel is well covered if it has this share of the best channel's values.
+WELL_COVERED = 0.8
+#: A channel this near [m] to the height asked for is at that height.
+SAME_HEIGHT = 1.0
+
+
+def select(record: Record, options: ReadOptions, near_height: float | None = None) -> WindSeries:
+    """One wind series from a record.
+
+    The speed is the column or height in `options`. Failing that it is the highest well-covered
+    mean speed, or with `near_height` [m] the well-covered one nearest to that. The direction is
+    that of the nearest working vane. The notes and warnings include the record's.
+    """
+    remarks = Remarks(record.source)
+    channel = _speed_channel(record, options, near_height, remarks)
+    if options.height is not None and (channel.height is None or options.speed):
+        record = _at_height(record, channel, options.height)
+        channel = record.channel(channel.name)
+    speed = _possible(record, channel, np.inf, remarks)
+    vane = _vane(record, options, channel, speed, remarks)
+    direction = None if vane is None else _possible(record, vane, 360.0, remarks)
+    if direction is not None:
+        direction[direction == 360.0] = 0.0
+    _check_speed(record, channel, speed, options, remarks)
+    if not options.speed:
+        _check_against_others(record, channel, speed, remarks)
+    return WindSeries(
+        frame=wind_frame(record.table.index, speed, direction),
+        step=record.step,
+        height=channel.height,
+        source=record.source,
+        instant=record.stamp == "instant",
+        latitude=record.latitude,
+        longitude=record.longitude,
+        notes=(*remarks.notes, *record.notes),
+        warnings=(*record.warnings, *remarks.warnings),
+        record=record,
+        speed_column=channel.name,
+        direction_column=None if vane is None else vane.name,
+        alone=options.speed is not None,
+    )
+
+
+def _named(record: Record, quantity: Quantity, name: str) -> list[Channel]:
+    channels = {channel.name: channel for channel in record.find(quantity)}
+    what = f"{quantity} channel of {record.source}"
+    # The reader tells repeated names apart by appending their heights and units.
+    longer = [c for key, c in channels.items() if key.casefold().startswith(f"{name.casefold()} ")]
+    try:
+        return [channels[key] for key in matching(name, {key: key for key in channels}, what)]
+    except InputError:
+        if longer:
+            return longer
+        raise
+
+
+def _speed_channel(
+    record: Record, options: ReadOptions, near: float | None, remarks: Remarks
+) -> Channel:
+    channels = _named(record, "speed", options.speed) if options.speed else record.find("speed")
+    if options.height is not None and (not options.speed or len(channels) > 1):
+        channels = _with_height(record, channels, options.height)
+    # A dead cup reads zero, so zeros are no coverage, unless there is nothing else.
+    cover = {c: np.count_nonzero(record.table[c.name].to_numpy() > 0) for c in channels}
+    if not any(cover.values()):
+        cover = {c: np.count_nonzero(record.table[c.name].to_numpy() == 0) for c in channels}
+    if not any(cover.values()):
+        names = listed(channel.name for channel in channels)
+        raise InputError(
+            f"{record.source} has no wind speeds: every value of {names or 'the wind'} is blank or "
+            "missing."
+        )
+    best = max(cover.values())
+    if options.height is None:
+        channels = sorted(channels, key=lambda c: (-(c.height or 0), _wordiness(c)))
+    if near is not None:
+        channels = sorted(
+            channels, key=lambda c: np.inf if c.height is None else abs(c.height - near)
+        )
+    chosen = next(c for c in channels if cover[c] >= WELL_COVERED * best)
+    passed = [c.name for c in channels[: channels.index(chosen)]]
+    if not options.speed:
+        rule = "the highest well-covered" if near is None else f"the nearest to {near:g} m"
+        why = (
+            f", {rule} of {len(channels)}"
+            if chosen.height and options.height is None
+            else f", the first well-covered of {len(channels)}"
+        )
+        remarks.note(
+            f"The speed is {_described(chosen)}{why if len(channels) > 1 else ''} (--speed, "
+            "--height)."
+        )
+    if passed:
+        remarks.note(f"Passed over for too few values: {listed(passed)}.")
+    return chosen
+
+
+def _wordiness(channel: Channel) -> int:
+    """Of two names at one height, the longer may hold an unknown word for a statistic."""
+    return len(re.findall(r"\d+|[^\d ]+", understand(channel.name).sensor))
+
+
+def _with_height(record: Record, channels: list[Channel], height: float) -> list[Channel]:
+    known = {c: abs(c.height - height) for c in channels if c.height is not None}
+    there = sorted((c for c in known if known[c] <= SAME_HEIGHT), key=known.__getitem__)
+    if found := there or [channel for channel in channels if channel.height is None]:
+        return found
+    heights = ", ".join(dict.fromkeys(f"{channel.height:g}" for channel in known))
+    raise InputError(
+        f"{record.source} has no speed at --height {height:g}, only at {heights} m. Choose one of "
+        "those, or if a height is wrong, name its column with --speed as well."
+    )
+
+
+def _at_height(record: Record, speed: Channel, height: float) -> Record:
+    channels = (
+        replace(c, height=height) if speed.name in (c.name, c.parent) else c
+        for c in record.channels
+    )
+    return replace(record, channels=tuple(channels))
+
+
+def _vane(
+    record: Record, options: ReadOptions, channel: Channel, speed: Floats, remarks: Remarks
+) -> Channel | None:
+    named = options.direction
+    vanes = _named(record, "direction", named) if named else record.find("direction")
+    windy = speed > 0
+    work = {}
+    for vane in vanes:
+        direction = record.table[vane.name].to_numpy()
+        turning = np.abs(np.diff(direction, prepend=-1.0)) > 0  # neither missing nor stuck
+        work[vane] = np.count_nonzero(turning & windy) + (not np.isnan(direction).all())
+    if not any(work.values()):
+        if named:
+            raise InputError(f"{record.source}: --direction {named!r} has no directions.")
+        remarks.note("No direction was found (--direction).")
+        return None
+    usable = [vane for vane in vanes if work[vane] >= 0.7 * max(work.values())]
+    chosen = min(usable, key=lambda vane: abs((vane.height or 0.0) - (channel.height or 0.0)))
+    if len(vanes) > 1:
+        remarks.note(
+            f"The direction is {_described(chosen)}, the nearest working one (--direction)."
+        )
+    direction = record.table[chosen.name].to_numpy()
+    if np.count_nonzero(direction > 0) > 100 and np.nanmax(direction) <= 36:
+        remarks.warn(
+            f"{chosen.name!r} never exceeds {np.nanmax(direction):g}; it may be in radians, "
+            "sectors or tens of degrees, but was read as degrees."
+        )
+    return chosen
+
+
+def _possible(record: Record, channel: Channel, top: float, remarks: Remarks) -> Floats:
+    values = record.table[channel.name].to_numpy(dtype=float, copy=True)
+    wrong = (values < 0) | (values > top) | np.isinf(values)
+    if wrong.any():
+        reason = f"impossible {channel.quantity}s taken as missing"
+        remarks.count(reason, wrong.sum(), f"{values[wrong][0]:g} in {channel.name!r}")
+        values[wrong] = np.nan
+    return values
+
+
+def _check_speed(
+    record: Record, channel: Channel, speed: Floats, options: ReadOptions, remarks: Remarks
+) -> None:
+    if options.speed and (doubt := doubt_about_speed(channel.name)):
+        remarks.warn(
+            f"By its name {channel.name!r} is {doubt}, but --speed makes it the mean speed."
+        )
+    mean, count = float(np.nanmean(speed)), np.count_nonzero(speed >= 0)
+    if count >= 6 and np.nanmin(speed) == np.nanmax(speed):
+        remarks.warn(f"{channel.name!r} never changes from {mean:.2f} m/s, like a stuck sensor.")
+    # A storm can last for days, but the windiest sites average about 12 m/s over the year.
+    elif mean > (13 if count * record.step.value > 180 * DAY else 16 if count > 500 else 25):
+        remarks.warn(
+            f"The mean of {channel.name!r} is {mean:.1f} m/s, which is implausibly high; check "
+            "--unit and --missing."
+        )
+    times = np.count_nonzero(speed == (top := np.nanmax(speed)))
+    if top > 30 and times >= 5 and 0 < np.max(speed[speed < top], initial=0) < 0.7 * top:
+        remarks.warn(
+            f"{channel.name!r} is {top:.1f} m/s {times:,} times, far above all its other values. "
+            "If that is a code, give it with --missing."
+        )
+    if (channel.height or 0) > 300 and options.height is None and not options.speed:
+        remarks.warn(f"The speed is that at {channel.height:g} m, far above any hub (--height).")
+
+
+def _check_against_others(
+    record: Record, channel: Channel, speed: Floats, remarks: Remarks
+) -> None:
+    """A deviation reads far less than every mean speed, and a gust more than its twin."""
+    every = max(1, len(speed) // 2000)
+    own, ratios = speed[::every], {}
+    for other in record.find("speed"):
+        theirs = record.table[other.name].to_numpy()[::every]
+        both = (own > 0) & (theirs > 3)
+        if other != channel and np.count_nonzero(both) > 20:
+            ratios[other] = float(np.median(own[both] / theirs[both]))
+    gusty = [
+        c for c, ratio in ratios.items() if c.height and c.height == channel.height and ratio > 1.2
+    ]
+    if odd := gusty or (list(ratios) if ratios and max(ratios.values()) < 0.5 else []):
+        remarks.warn(
+            f"{channel.name!r} typically reads {ratios[odd[0]]:.2f} times {odd[0].name!r}. Check "
+            "that it is a sound mean speed, or choose another with --speed."
+        )
+
+
+def _described(channel: Channel) -> str:
+    return repr(channel.name) + ("" if channel.height is None else f" at {channel.height:g} m")

@@ -1,0 +1,335 @@
+"""A table cut into named columns of cells, before any cell is interpreted."""
+
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise, takewhile
+from typing import Self, SupportsInt
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from longwind.core.arrays import Bools, Floats, Ints
+from longwind.core.errors import InputError, unknown_name
+from longwind.io import limits, vocabulary
+from longwind.io.content import PARQUET, Content
+from longwind.io.layout import SPACES, Layout, find_layout, is_qualifier, kind, split
+from longwind.io.numbers import Column, decimal_mark, is_text, parse_numbers, sample
+from longwind.io.options import ReadOptions
+from longwind.io.vocabulary import fold
+
+_HEAD_LINES = 3000
+_TAIL_BYTES = 200_000
+_UNIT_SEPARATOR = "\x1f"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sheet:
+    """Named columns of text or, from Parquet, of typed values.
+
+    Attributes
+    ----------
+    columns : dict
+        By unique name. `written` has each name as the file wrote it, and `labels` the column's
+        cells in further header rows, such as its unit.
+    lines : array
+        Each row's line in the file, counted from 1.
+    widths : array, optional
+        If the lines differ in length, each row's number of cells; -1 where they cannot be
+        matched to the names.
+    preamble, tail : str
+        The text above the names, and the end of the file.
+    """
+
+    source: str
+    columns: dict[str, Column]
+    written: dict[str, str]
+    labels: dict[str, str]
+    lines: Ints
+    widths: Ints | None = None
+    preamble: str = ""
+    tail: bytes = b"\n"
+    container: str = "Text table"
+    _samples: dict[str, list[str]] = field(default_factory=dict, init=False)
+
+    def sample(self, name: str) -> list[str]:
+        """The text of some cells from all over a column."""
+        if name not in self._samples:
+            self._samples[name] = sample(self.columns[name], 16)
+        return self._samples[name]
+
+    def text(self, name: str) -> list[str]:
+        """The stripped text of a whole column."""
+        return [
+            "" if cell is None else str(cell).strip() for cell in self.columns[name].to_pylist()
+        ]
+
+    def row(self, row: SupportsInt) -> list[str]:
+        """The text of one row."""
+        cells = (column[int(row)].as_py() for column in self.columns.values())
+        return ["" if cell is None else str(cell).strip() for cell in cells]
+
+    def where(self, row: SupportsInt) -> str:
+        """A row's place, for messages."""
+        word = "line" if self.container == "Text table" else "row"
+        return f"{self.source}, {word} {self.lines[int(row)]}"
+
+    def find(self, name: str) -> list[str]:
+        """The columns that a user's `name` may mean; see `matching`."""
+        return matching(name, self.written, f"column of {self.source}")
+
+    def take(self, rows: Bools) -> Self:
+        """The sheet with only the marked rows."""
+        if rows.all():
+            return self
+        mask = pa.array(rows)
+        columns = {name: column.filter(mask) for name, column in self.columns.items()}
+        widths = None if self.widths is None else self.widths[rows]
+        return replace(self, columns=columns, lines=self.lines[rows], widths=widths)
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark that the table as a whole shows."""
+        texts = [name for name, column in self.columns.items() if is_text(column)]
+        return decimal_mark(cell for name in texts[:30] for cell in self.sample(name))
+
+    def numbers(self, name: str, decimal: str | None = None) -> tuple[Floats, Bools]:
+        """A column's values, and which of its cells were unreadable."""
+        label = f"{self.source}, column {name!r}"
+        return parse_numbers(self.columns[name], label, decimal, self.decimal)
+
+
+def matching(name: str, written: dict[str, str], what: str) -> list[str]:
+    """The keys that `name` means: itself, or failing that, in any case and without a unit.
+
+    `written` maps each key to its spelling in the file. No match is an `InputError`.
+    """
+    if name in written and written[name] == name:
+        return [name]
+    for simplify in (
+        str.strip,
+        _squeezed,
+        lambda text: _squeezed(re.sub(r"[(\[].*?[)\]]", "", text)),
+    ):
+        wanted = {name, _squeezed(name)} if simplify is not str.strip else {name.strip()}
+        if found := [key for key in written if {simplify(key), simplify(written[key])} & wanted]:
+            return found
+    raise unknown_name(what, name, written)
+
+
+def _squeezed(text: str) -> str:
+    return "".join(fold(text).split())
+
+
+def read_sheet(content: Content, options: ReadOptions) -> Sheet:
+    """Cut a content into columns."""
+    if content.data.startswith(PARQUET):
+        return _from_parquet(content)
+    data = _unwrap(content.data)
+    head = data[: 1 << 21].split(b"\n", _HEAD_LINES)
+    lines = [line.decode(errors="ignore").rstrip("\r") for line in head[:_HEAD_LINES]]
+    layout = find_layout(content.name, lines, options.separator, options.header_line)
+    written, labels = _header(content.name, lines, layout)
+    start = _first_row(lines, layout)
+    offset = sum(map(len, head[:start])) + start
+    body = memoryview(data)[offset:]
+    count = data.count(b"\n", offset) + (not data.endswith(b"\n")) if len(body) else 0
+    limits.require_shape(content.name, count, len(written))
+    columns, widths = _cut(body, count, layout.separator, len(written))
+    names = _unique(written, labels)
+    top = min([layout.first if layout.names is None else layout.names, *layout.above])
+    return Sheet(
+        source=content.name,
+        columns=dict(zip(names, columns, strict=True)),
+        written=dict(zip(names, written, strict=True)),
+        labels=dict(zip(names, labels, strict=True)),
+        lines=start + 1 + np.arange(count),
+        widths=widths,
+        preamble="\n".join(lines[:top]),
+        tail=data[-_TAIL_BYTES:].replace(b"\r", b"\n"),
+        container="Text table" if content.sheet is None else "Excel workbook",
+    )
+
+
+def _from_parquet(content: Content) -> Sheet:
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(pa.BufferReader(content.data))
+        about = file.metadata
+        limits.require_shape(content.name, about.num_rows, about.num_columns)
+        size = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
+        limits.require_within(content.name, size, limits.MAX_BYTES, "bytes when unpacked")
+        table = file.read()
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(f"{content.name} is a damaged Parquet file: {error}") from error
+    names = _unique(table.column_names, [""] * table.num_columns)
+    columns = [_plain(column) for column in table.columns]
+    return Sheet(
+        source=content.name,
+        columns=dict(zip(names, columns, strict=True)),
+        written=dict(zip(names, table.column_names, strict=True)),
+        labels=dict.fromkeys(names, ""),
+        lines=1 + np.arange(table.num_rows),
+        container="Parquet",
+    )
+
+
+def _plain(column: Column) -> Column:
+    if pa.types.is_dictionary(column.type):
+        return column.cast(column.type.value_type)
+    return column.cast(pa.string()) if str(column.type) == "string_view" else column
+
+
+def _unwrap(data: bytes) -> bytes:
+    """Undo a spreadsheet's quoting: line breaks inside cells, and whole lines in one cell."""
+    if b'"' not in data:
+        return data
+    data = data.translate(None, b"\r")
+    whole_line = rb'(?m)^"((?:[^"\n]|"")*[,;\t](?:[^"\n]|"")*)"[,;]*$'
+    probe = data[-3000:].strip().split(b"\n")[-4:]
+    if all(re.match(whole_line, line) for line in probe[1:] or probe):
+        data = re.sub(whole_line, lambda match: match[1].replace(b'""', b'"'), data)
+    lines = data.split(b"\n")
+    odd = [number for number, line in enumerate(lines) if line.count(b'"') % 2]
+    for first, last in pairwise(odd):
+        opens = re.search(rb'(^|[,;\t])"[^"]*$', lines[first]) and lines[first].count(b'"') % 2
+        if opens and last - first < 6 and re.match(rb'[^"]*"([,;\t]|$)', lines[last]):
+            # Empty lines keep the line numbers right.
+            lines[first : last + 1] = [b" ".join(lines[first : last + 1])] + [b""] * (last - first)
+    return b"\n".join(lines) if odd else data
+
+
+def _extra_rows(lines: list[str], layout: Layout) -> list[int]:
+    """The rows between the names and the first typical row that belong to the header."""
+    if layout.names is None or not layout.below:
+        return []
+    names, data = (split(lines[n], layout.separator) for n in (layout.names, layout.first))
+    data_kinds = set(map(kind, data))
+    of_words = "word" in data_kinds and not data_kinds & {"date", "stamp"}
+    repeats = len(set(filter(None, names))) < len(list(filter(None, names)))
+
+    def is_header(number: int) -> bool:
+        cells = split(lines[number], layout.separator)
+        kinds = set(map(kind, cells))
+        if kinds & {"date", "stamp", "clock"}:
+            return False
+        if "number" in kinds:
+            return vocabulary.HEIGHT.occur_in(fold(cells[0])) or (repeats and not cells[0])
+        return not of_words or 2 * sum(map(is_qualifier, cells)) >= len(cells)
+
+    return list(takewhile(is_header, layout.below))
+
+
+def _first_row(lines: list[str], layout: Layout) -> int:
+    if layout.names is None:
+        return layout.first
+    return max([layout.names, *_extra_rows(lines, layout)]) + 1
+
+
+def _header(source: str, lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:
+    """The names as written, and each column's cells in the other header rows."""
+    if layout.names is None:
+        return [""] * layout.width, [""] * layout.width
+    data = split(lines[layout.first], layout.separator) if layout.first < len(lines) else []
+    names = _aligned(lines[layout.names], layout, data)
+    if layout.separator == SPACES and len(names) != layout.width:
+        raise InputError(
+            f"{source}, line {layout.names + 1}: {len(names)} names stand over rows of "
+            f"{layout.width} values parted by spaces. Remove the spaces inside names, or give "
+            "--separator or --header-line."
+        )
+    labels = [""] * len(names)
+    for number in layout.above + _extra_rows(lines, layout):
+        cells = _aligned(lines[number], layout, data)
+        if number in layout.above:  # a merged cell spans the empty ones to its right
+            for position in range(2, len(cells)):
+                cells[position] = cells[position] or cells[position - 1]
+        if len(cells) < len(names) and layout.separator == SPACES:
+            cells = [""] * (len(names) - len(cells)) + cells  # stamps have no unit
+        for position, cell in enumerate(cells[: len(names)]):
+            height = "m" if kind(cell) == "number" else ""
+            labels[position] = f"{labels[position]} {cell}{height}".strip()
+    return names, labels
+
+
+def _aligned(line: str, layout: Layout, data: list[str]) -> list[str]:
+    """The cells of a header row, moved over the columns that they describe."""
+    line = re.sub(r"^\s*(#+|%|//)[ ]*(?=[^,;\t])", "", line)
+    cells = split(line, layout.separator)
+    if layout.separator == SPACES and len(cells) > layout.width:
+        joined = re.split(r"\s+(?![(\[\s])", line.strip())
+        spread = re.split(r"\s{2,}|\t", line.strip())
+        cells = next((c for c in (joined, spread) if 0 <= layout.width - len(c) <= 1), cells)
+    kinds = [kind(cell) for cell in data[:2]]
+    if len(cells) == layout.width - 1 and data[-1:] != [""]:
+        if kinds == ["date", "clock"] and not vocabulary.TIME.occur_in(fold("".join(cells[1:2]))):
+            cells.insert(1, "")
+        elif kinds[1:] in (["stamp"], ["date"]) and vocabulary.TIME.occur_in(fold(cells[0])):
+            cells.insert(0, "")  # row numbers, as R writes them
+    cells = [" ".join(cell.split()) for cell in cells]
+    return cells + [""] * (layout.width - len(cells) if not any(data[len(cells) :]) else 0)
+
+
+def _unique(written: list[str], labels: list[str]) -> list[str]:
+    """Repeated names are told apart by their labels, or else by a number."""
+    repeats = Counter(written)
+    names: dict[str, None] = {}
+    for position, (name, label) in enumerate(zip(written, labels, strict=True), 1):
+        base = f"{name} {label}".strip() if repeats[name] > 1 or not name else name
+        name, number = base or f"column {position}", 1
+        while name in names:
+            number += 1
+            name = f"{base} ({number})"
+        names[name] = None
+    return list(names)
+
+
+def _cut(
+    body: memoryview, count: int, separator: str, width: int
+) -> tuple[list[Column], Ints | None]:
+    """The columns of `count` lines and, if those are ragged, each line's number of cells."""
+    if not count:
+        return [pa.array([], pa.string())] * width, None
+    if separator != SPACES and b' "' not in bytes(body[:5000]):
+        try:
+            table = _parse(body, separator, width, '"')
+        except pa.ArrowInvalid:
+            pass
+        else:
+            if table.num_rows == count:
+                return table.columns, None
+    even, widths = io.BytesIO(), np.empty(count, dtype=np.int32)
+    mark, parting = separator.encode(), _UNIT_SEPARATOR.encode()
+    for number, line in enumerate(io.BytesIO(bytes(body).translate(None, parting + b"\r"))):
+        line = line.rstrip(b"\n")
+        if b'"' in line:
+            cells = [cell.encode() for cell in split(line.decode(), separator)]
+        else:
+            cells = line.split(None if separator == SPACES else mark)
+        size = widths[number] = len(cells)
+        if size != width:
+            # Cells beyond the names, or gaps among spaces, may have moved the others.
+            extra = any(re.fullmatch(rb"\s*[-+]?[\d.,]*\d\s*", cell) for cell in cells[width:])
+            if extra or separator == SPACES:
+                widths[number] = -1
+            cells = cells[:width] + [b""] * (width - size)
+        even.write(parting.join(cells) + b"\n")
+    return _parse(even.getvalue(), _UNIT_SEPARATOR, width, False, 1 << 30).columns, widths
+
+
+def _parse(
+    body: bytes | memoryview, separator: str, width: int, quote: str | bool, block: int = 1 << 22
+) -> pa.Table:
+    names = [str(position) for position in range(width)]
+    return pyarrow.csv.read_csv(
+        pa.BufferReader(body),
+        pyarrow.csv.ReadOptions(column_names=names, block_size=block),
+        pyarrow.csv.ParseOptions(delimiter=separator, quote_char=quote, ignore_empty_lines=False),
+        pyarrow.csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+        ),
+    )

@@ -1,0 +1,294 @@
+"""The general table reader: any time-stamped table, without wind semantics."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from longwind.core.arrays import Floats, Ints
+from longwind.core.errors import InputError
+from longwind.core.messages import WarningsAndNotes
+from longwind.core.progress import track
+from longwind.core.record import Stamp
+from longwind.core.timestamps import from_nanoseconds, infer_step
+from longwind.io import limits, timeline, zones
+from longwind.io.content import load
+from longwind.io.dates import NO_TIME, Dates, choose_order
+from longwind.io.files import Paths, expand, source_name
+from longwind.io.options import ReadOptions
+from longwind.io.page import UNREADABLE_STAMPS, Conventions, Page, read_page
+from longwind.io.remarks import Remarks, listed
+from longwind.io.sheet import matching
+
+#: Picks a page's columns, and may correct what is known of its stamps.
+Extract: TypeAlias = Callable[[Page], tuple[dict[str, Floats], Conventions]]
+
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_STAMP_WORDS = {
+    "start": "the starts of their intervals",
+    "centre": "the centres of their intervals",
+    "end": "the ends of their intervals",
+    "instant": "instants",
+}
+
+
+class UnrelatedTableError(InputError):
+    """A sound table without the wanted columns, such as the waves beside the winds in a zip."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Table(WarningsAndNotes):
+    """The numeric columns of a source on clean stamps.
+
+    `frame` has a float column for each numeric column, under the file's name and in the file's
+    unit, NaN where missing. Its index is UTC, rising and unique, and holds interval starts unless
+    `stamp` is ``"instant"``. The other attributes are as in `longwind.core.record.Record`.
+    """
+
+    frame: pd.DataFrame
+    step: pd.Timedelta
+    source: str
+    format: str
+    zone: str
+    stamp: Stamp
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    counts: dict[str, int]
+
+    def column(self, name: str) -> Floats:
+        """The values of a column that a user named, in any letter case; else `InputError`."""
+        names = {column: column for column in self.frame.columns}
+        return self.frame[matching(name, names, f"numeric column of {self.source}")[0]].to_numpy()
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """What is kept of one page once its text is let go."""
+
+    source: str
+    format: str
+    lines: Ints
+    dates: Dates
+    columns: dict[str, Floats]
+    conventions: Conventions
+
+
+def read_table(path: Paths, options: ReadOptions | None = None, *, strict: bool = False) -> Table:
+    """Read a time-stamped table from text, a workbook or Parquet, packed or not.
+
+    Several files, a folder or a pattern are joined into one table. Of the `options`, those about
+    wind (columns, height, unit, metadata, grids) have no effect. Missing-value codes such as
+    -9999 become NaN; other negative values stay. If `strict`, values on which the
+    rows of one stamp disagree become NaN too.
+    """
+    files = expand(path)
+    settings, remarks = options or ReadOptions(), Remarks(source_name(files))
+
+    def numeric(page: Page) -> tuple[dict[str, Floats], Conventions]:
+        found = {name: page.values(name, settings, remarks) for name in page.value_columns}
+        return {name: v for name, v in found.items() if v is not None}, page.conventions
+
+    return assemble(files, settings, numeric, remarks, strict)
+
+
+def assemble(
+    files: Sequence[Path],
+    options: ReadOptions,
+    extract: Extract,
+    remarks: Remarks,
+    strict: bool = False,
+) -> Table:
+    """Join the columns that `extract` picks from each of the files' tables."""
+    source, parts, cells = source_name(files), [], 0
+    unrelated: list[UnrelatedTableError] = []
+    for file in track(files, "Reading tables", len(files)):
+        for part in _parts(file, options, extract, remarks, unrelated):
+            parts.append(part)
+            cells += len(part.lines) * len(part.columns)
+            limits.require_within(source, cells, limits.MAX_CELLS, "cells")
+    if not parts:
+        raise unrelated[0] if unrelated else InputError(f"{source} has no rows of data.")
+    if unrelated:
+        remarks.warn(f"Tables left out of {source}: {len(unrelated):,}. {unrelated[0]}")
+    usual = parts[0].conventions.date_order
+    clocks, order = choose_order([part.dates for part in parts], source, options.date_order, usual)
+    if order:
+        remarks.note(f"Dates were read {_ORDER_WORDS[order]} (--date-order).")
+    placed = [
+        _to_utc(part, clock, options, remarks) for part, clock in zip(parts, clocks, strict=True)
+    ]
+    positions = [_position(part, options, remarks) for part in parts]
+    elapsed = np.repeat([timeline.ELAPSED[p] for p in positions], [len(c) for c in clocks])
+    stamps, columns = np.concatenate([utc for utc, _ in placed]), _joined(parts, remarks)
+    keep = stamps != NO_TIME
+    keep[keep] = timeline.without_strays(stamps[keep], remarks)
+    if not keep.all():
+        stamps, elapsed = stamps[keep], elapsed[keep]
+        columns = {name: values[keep] for name, values in columns.items()}
+    stamps = timeline.snapped(stamps, remarks)
+    step = timeline.find_step(stamps, options.step, source, remarks)
+    stamps, columns = timeline.merged(
+        stamps - (elapsed * step).astype(np.int64), columns, source, remarks, strict
+    )
+    return Table(
+        frame=pd.DataFrame(columns, index=from_nanoseconds(stamps), copy=False),
+        step=pd.Timedelta(step),
+        source=source,
+        format=parts[0].format,
+        zone=placed[0][1],
+        stamp=positions[0],
+        notes=remarks.notes,
+        warnings=remarks.warnings,
+        counts=remarks.counts,
+    )
+
+
+def _parts(
+    file: Path,
+    options: ReadOptions,
+    extract: Extract,
+    remarks: Remarks,
+    unrelated: list[UnrelatedTableError],
+) -> Iterator[_Part]:
+    """A file's tables, but for the `unrelated`; of a workbook, the sheets like its longest one."""
+    sheets: dict[str, _Part] = {}
+    faults: list[tuple[int, InputError]] = []
+    for content in load(file, options, remarks):
+        try:
+            if (page := read_page(content, options, remarks)) is None:
+                remarks.count("tables without a row of data", 1, content.name)
+                continue
+            columns, conventions = extract(page)
+        except InputError as error:
+            if content.sheet is not None:
+                faults.append((len(content.data), error))
+            elif isinstance(error, UnrelatedTableError):
+                unrelated.append(error)
+            else:
+                raise
+            continue
+        part = _Part(
+            content.name, page.form.name, page.sheet.lines, page.dates, columns, conventions
+        )
+        if content.sheet is None:
+            yield part
+        else:
+            sheets[content.name] = part
+    if faults and not sheets:
+        raise max(faults, key=lambda fault: fault[0])[1]
+    if sheets:
+        longest = max(sheets.values(), key=lambda part: len(part.lines))
+        alike = [part for part in sheets.values() if part.columns.keys() == longest.columns.keys()]
+        if len(sheets) + len(faults) > 1:
+            read = "; ".join(part.source for part in alike)
+            remarks.note(f"Of {len(sheets) + len(faults)} sheets, read {read} (--sheet).")
+        for size, fault in faults:
+            if size > 20 * len(longest.lines) > 2000:
+                remarks.warn(f"A large sheet was left out. {fault}")
+        yield from alike
+
+
+def _joined(parts: list[_Part], remarks: Remarks) -> dict[str, Floats]:
+    if len(parts) == 1:
+        return parts[0].columns
+    spelling: dict[str, str] = {}
+    tables = [
+        {
+            spelling.setdefault(name.casefold(), name): values
+            for name, values in part.columns.items()
+        }
+        for part in parts
+    ]
+    names = list(spelling.values())
+    if partial := [name for name in names if not all(name in table for table in tables)]:
+        remarks.warn(
+            f"Some of the files lack the columns {listed(partial)}, which are missing there."
+        )
+    gaps = [np.full(len(part.lines), np.nan) for part in parts]
+    return {
+        name: np.concatenate(
+            [table.get(name, gap) for table, gap in zip(tables, gaps, strict=True)]
+        )
+        for name in names
+    }
+
+
+def _to_utc(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) -> tuple[Ints, str]:
+    """A part's stamps in UTC, and the name of the zone that they were written in."""
+    unreadable = clock == NO_TIME
+    if unreadable.any():
+        where = f"{part.source}, line {part.lines[unreadable][0]}"
+        if unreadable.mean() > 0.1:
+            order = options.date_order
+            raise InputError(
+                f"{where}: the date does not exist in the order of --date-order {order}."
+                if order
+                else f"{where}: some dates are day first and others month first. Write them all "
+                "alike, or save each part as a file of its own."
+            )
+        remarks.count(UNREADABLE_STAMPS, unreadable.sum(), where)
+    if part.dates.aware is None and (mended := timeline.unswapped(clock[~unreadable])) is not None:
+        clock = clock.copy()
+        clock[~unreadable] = mended
+        remarks.warn(
+            f"A spreadsheet or a program had swapped day and month for the days 1 to 12 in "
+            f"{part.source}; they were swapped back."
+        )
+    naive = ~unreadable if part.dates.aware is None else ~unreadable & ~part.dates.aware
+    if not naive.any():
+        written = dt.timezone(dt.timedelta(minutes=part.dates.offset))
+        if options.tz and zones.parse_zone(options.tz) != written:
+            remarks.warn(f"The stamps carry their own offset ({written}), so --tz was not applied.")
+        return clock, str(written)
+    zone = _zone(part, clock[naive], options, remarks)
+    utc = clock.copy()
+    utc[naive] = zones.clock_to_utc(clock[naive], zone, part.source, remarks)
+    return utc, str(zone)
+
+
+def _zone(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) -> dt.tzinfo:
+    known = part.conventions
+    zone = zones.parse_zone(options.tz or known.zone or "UTC")
+    if not options.tz and known.zone:
+        remarks.note(f"Stamps are in {zone}, {known.zone_basis} (--tz).")
+    elif not options.tz and known.local_hint:
+        remarks.warn(
+            f"{remarks.source} says {known.local_hint!r}, but its stamps were taken as UTC; "
+            "give --tz."
+        )
+    elif not options.tz:
+        remarks.note(
+            f"{remarks.source} gives no time zone, so its stamps were taken as UTC (--tz)."
+        )
+    if zone.utcoffset(None) is not None:
+        step = infer_step(from_nanoseconds(timeline.distinct(clock[:2000]))).value
+        if (night := zones.daylight_saving_sign(clock, step)) is not None:
+            remarks.warn(
+                f"The stamps of {part.source} skip or repeat an hour on {night:%Y-%m-%d}, as "
+                f"daylight saving does, but were taken as {zone}. If the clock follows daylight "
+                "saving, name its zone, such as --tz Europe/Vienna."
+            )
+    return zone
+
+
+def _position(part: _Part, options: ReadOptions, remarks: Remarks) -> Stamp:
+    known = part.conventions
+    if options.stamp:
+        return options.stamp
+    if known.stamp:
+        remarks.note(f"Stamps are {_STAMP_WORDS[known.stamp]}, {known.stamp_basis} (--stamp).")
+        return known.stamp
+    if part.dates.reaches_24:
+        remarks.warn(
+            "The hours run up to 24, which usually marks the ends of intervals; if so, give "
+            "--stamp end."
+        )
+    remarks.note(
+        f"{remarks.source} does not say what its stamps mark, so they were taken as "
+        f"{_STAMP_WORDS['start']} (--stamp)."
+    )
+    return "start"

@@ -1,0 +1,113 @@
+"""Heights, booms, units, zone and stamp position from the IEA Task 43 WRA data model."""
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from longwind.core.errors import InputError
+from longwind.core.record import Stamp, Statistic
+from longwind.io.content import read_bytes, to_utf8
+from longwind.io.names import Meaning
+from longwind.io.remarks import Remarks
+from longwind.io.units import split_units
+
+_QUANTITIES = {
+    "wind_speed": "speed",
+    "wind_direction": "direction",
+    "air_temperature": "temperature",
+    "temperature": "temperature",
+    "air_pressure": "pressure",
+    "air_density": "density",
+    "relative_humidity": "humidity",
+    "u": "u",
+    "v": "v",
+}
+_STATISTICS: dict[str, Statistic] = {
+    "avg": "mean",
+    "sd": "std",
+    "min": "min",
+    "max": "max",
+    "gust": "max",
+}
+
+
+@dataclass(frozen=True)
+class Station:
+    """One measurement location. `columns` is by lower-case column name."""
+
+    columns: dict[str, Meaning]
+    zones: frozenset[str]
+    stamps: frozenset[Stamp]
+    latitude: float | None
+    longitude: float | None
+    #: Columns that have held more than one sensor position, with what they held.
+    moved: dict[str, str]
+
+
+def read_stations(path: Path) -> list[Station]:
+    """The measurement locations of a Task 43 JSON file."""
+    text = to_utf8(path.name, read_bytes(path), None, Remarks())
+    try:
+        model = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path.name} (--metadata) is not valid JSON: {error}.") from error
+    try:
+        return [_station(location) for location in model["measurement_location"]]
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        raise InputError(
+            f"{path.name} (--metadata) does not follow the IEA Task 43 data model: "
+            f"{'it lacks the key' if isinstance(error, KeyError) else 'found'} {error}."
+        ) from error
+
+
+def _station(location: Any) -> Station:
+    loggers = location.get("logger_main_config") or location.get("model_config") or []
+    offsets = {logger.get("offset_from_utc_hrs") for logger in loggers} - {None}
+    ends = {logger.get("timestamp_is_end_of_period") for logger in loggers} - {None}
+    entries = [entry for point in location["measurement_point"] for entry in _columns(point)]
+    columns: dict[str, Meaning] = {}
+    moved = {}
+    for _, name, meaning in sorted(entries, key=lambda entry: entry[0]):
+        before = columns.get(name, meaning)
+        if (before.quantity, before.height) != (
+            meaning.quantity,
+            meaning.height,
+        ) and before.quantity:
+            moved[name] = f"{before.sensor!r} and later {meaning.sensor!r}"
+        columns[name] = meaning
+    return Station(
+        columns,
+        frozenset(f"{float(offset):+g}" for offset in offsets),
+        frozenset("end" if end else "start" for end in ends),
+        _number(location.get("latitude_ddeg")),
+        _number(location.get("longitude_ddeg")),
+        moved,
+    )
+
+
+def _columns(point: Any) -> list[tuple[str, str, Meaning]]:
+    """Date from, column name and meaning for each of a measurement point's configurations."""
+    mounts = sorted(point.get("mounting_arrangement") or [], key=lambda m: str(m.get("date_from")))
+    bearing = _number(mounts[-1].get("boom_orientation_deg")) if mounts else None
+    sensor = Meaning(
+        quantity=_QUANTITIES.get(point["measurement_type_id"]),
+        height=_number(point.get("height_m")) or None,
+        bearing=None if bearing is None else bearing % 360,
+        sensor=str(point["name"]),
+    )
+    found = []
+    # The schema's first version called these sensor configurations.
+    for config in point.get("logger_measurement_config") or point.get("sensor_config") or []:
+        units = tuple(split_units(str(config.get("measurement_units_id")).lower())[0])
+        for column in config["column_name"]:
+            statistic = _STATISTICS.get(column["statistic_type_id"])
+            meaning = Meaning()
+            if statistic and not column.get("is_ignored"):
+                meaning = replace(sensor, statistic=statistic, units=units)
+            found.append((str(config.get("date_from")), column["column_name"].lower(), meaning))
+    return found
+
+
+def _number(value: Any) -> float | None:
+    return None if value is None else float(value)

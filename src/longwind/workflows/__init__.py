@@ -1,1 +1,0 @@
-"""The commands as functions: each orders the steps and returns a result."""
