@@ -11,6 +11,7 @@ import pandas as pd
 from longwind.commands.compare.study import Site, Study
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
+from longwind.core.messages import by_level
 from longwind.core.progress import track
 from longwind.core.series import WindSeries, as_series, placed
 from longwind.core.statistics import correlation
@@ -100,8 +101,7 @@ def _read(data: Any, role: str, at: Any, near_height: float | None) -> WindSerie
 
 def _clean_site(series: WindSeries) -> WindSeries:
     prepared = prepare_site(series, SiteOptions(), allow_empty=True)
-    notes, warnings = series.notes + prepared.notes, series.warnings + prepared.warnings
-    return replace(prepared.series, notes=notes, warnings=warnings)
+    return replace(prepared.series, **by_level([*series.messages, *prepared.messages]))
 
 
 def run_site(task: SiteTask) -> dict[str, Any] | None:
