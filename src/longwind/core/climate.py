@@ -5,6 +5,7 @@ import pandas as pd
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.directions import sector_of
+from longwind.core.series import WindSeries
 from longwind.core.timestamps import (
     YEAR,
     calendar_months,
@@ -15,6 +16,8 @@ from longwind.core.timestamps import (
 )
 
 DAYS_IN_MONTH = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+#: The coverage from which a calendar year's mean speed stands for that year.
+COMPLETE_YEAR = 0.9
 
 
 def group_mean(values: Floats, group: Ints, size: int, weight: Floats | None = None) -> Floats:
@@ -90,6 +93,14 @@ def by_year(index: pd.DatetimeIndex, values: Floats, step: pd.Timedelta) -> pd.D
         },
         index=pd.Index(1970 + years.min() + np.arange(size), name="year"),
     )
+
+
+def complete_years(series: WindSeries) -> pd.Series:
+    """The mean speed [m/s] of each calendar year that has `COMPLETE_YEAR` coverage, by the year."""
+    if not len(series.frame):
+        return pd.Series(dtype=float)
+    years = by_year(series.index, series.speed, series.step)
+    return years["mean"][years["coverage"] >= COMPLETE_YEAR]
 
 
 def joint_frequency(

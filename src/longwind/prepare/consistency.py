@@ -80,6 +80,16 @@ class ReferenceCheck(RatioCheck):
     trend: float = math.nan
     trend_p_value: float = math.nan
 
+    @property
+    def trend_significant(self) -> bool:
+        """Whether the trend is both too clear to be weather and large enough to matter."""
+        return self.trend_p_value < _TREND_P_VALUE and abs(self.trend) >= _TREND_SIZE
+
+    @property
+    def significant(self) -> bool:
+        """Whether a significant trend or step was found."""
+        return self.trend_significant or bool(self.step and self.step.significant)
+
 
 def check_reference(series: WindSeries) -> ReferenceCheck:
     """Look for a trend and a step in the monthly means, each relative to its calendar month."""

@@ -8,6 +8,7 @@ import numpy as np
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import normalise
 from longwind.core.errors import InputError, unknown_name
+from longwind.core.messages import Message
 from longwind.core.record import Channel, Quantity
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import nanoseconds
@@ -42,6 +43,7 @@ class Mast:
     direction: str
     alone: bool = False
     removed: dict[tuple[str, str], int] = field(default_factory=dict)
+    messages: list[Message] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

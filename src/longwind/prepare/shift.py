@@ -34,7 +34,7 @@ _SEASONS = ((3, 4, 5, 6, 7, 8), (10, 11, 0, 1))
 
 
 @dataclass(frozen=True)
-class Shift:
+class ShiftSearch:
     """The outcome of the search. Shifts are positive when the site's clock is ahead.
 
     Attributes
@@ -126,22 +126,22 @@ def _running_mean(values: Floats, window: int) -> Floats:
     return ratio(sums[window:] - sums[:-window], np.where(2 * present > window, present, 0))
 
 
-def find_shift(site: WindSeries, reference: WindSeries) -> Shift:
+def find_shift(site: WindSeries, reference: WindSeries) -> ShiftSearch:
     """Search ±14 h for the shift that maximises correlation, in steps of the finer series."""
     if max(site.step, reference.step).value > DAY:
-        return Shift()
+        return ShiftSearch()
     trial = _Trial(site, reference)
     stride = max(1, HOUR // trial.unit)
     scores = {n: trial.correlation(n) for n in trial.around(0, trial.reach) if n % stride == 0}
     if math.isnan(scores[0]):
-        return Shift()
+        return ShiftSearch()
     for units in trial.around(_highest(scores), stride - 1):
         scores[units] = trial.correlation(units)
     best = _highest(scores)
     found = sorted(units for units, score in scores.items() if not math.isnan(score))
     seasonal = _seasonal_minutes(trial, best)
     latitude = reference.latitude if site.latitude is None else site.latitude
-    return Shift(
+    return ShiftSearch(
         best=pd.Timedelta(best * trial.unit),
         correlations={units * trial.unit / MINUTE: scores[units] for units in found},
         seasonal_minutes=seasonal if _suits_hemisphere(seasonal, latitude, scores[best]) else 0.0,
@@ -159,7 +159,7 @@ def common_clock(
     return apply_time_shift(site, shifts[0]), moved
 
 
-def chosen_shifts(searches: Sequence[Shift]) -> list[pd.Timedelta]:
+def chosen_shifts(searches: Sequence[ShiftSearch]) -> list[pd.Timedelta]:
     """The first reference's shift serves all, unless another fits one of them clearly better."""
     return [search.choose(searches[0].applied) for search in searches]
 

@@ -118,8 +118,8 @@ def prepare_site(
         measured_height=measured_height,
         shear=shear,
         height_uncertainty=uncertainty,
-        notes=tuple(mast.notes),
-        warnings=tuple(mast.warnings),
+        notes=(*mast.notes, *(m for m in mast.messages if m.level == "note")),
+        warnings=(*mast.warnings, *(m for m in mast.messages if m.level == "warning")),
         files=() if options.exclusions is None else (Path(options.exclusions),),
     )
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from longwind.core.climate import by_year
+from longwind.core.climate import complete_years
 from longwind.core.series import WindSeries
 from longwind.validation.uncertainty import CorrectionUncertainty
 
@@ -21,8 +21,7 @@ _FEWEST_YEARS = 5
 
 def interannual_variability(series: WindSeries) -> float | None:
     """The deviation of complete calendar years' means over their mean; None with under five."""
-    years = by_year(series.index, series.speed, series.step)
-    means = years["mean"][years["coverage"] >= 0.9]
+    means = complete_years(series)
     return float(means.std() / means.mean()) if len(means) >= _FEWEST_YEARS else None
 
 

@@ -17,7 +17,7 @@ from longwind.estimators.availability import best_reference_subsets, in_set
 from longwind.prepare.consistency import ReferenceCheck, check_reference
 from longwind.prepare.pairing import Pairs, pair
 from longwind.prepare.quality import clean_series
-from longwind.prepare.shift import Shift, chosen_shifts, common_clock, find_shift
+from longwind.prepare.shift import ShiftSearch, chosen_shifts, common_clock, find_shift
 
 #: Fewer concurrent steps than this give a number, but not an estimate.
 _FEWEST_PAIRS = 24
@@ -33,7 +33,7 @@ class ReferenceSummary:
         As read and cleaned, at its own step.
     removed : dict
         The values that each rule of quality control removed.
-    search : Shift
+    search : ShiftSearch
         The search for the time shift, which runs even if a shift is stated.
     shift_minutes : float
         The shift applied, positive when the site's clock is ahead of this reference's.
@@ -49,7 +49,7 @@ class ReferenceSummary:
 
     series: WindSeries
     removed: dict[str, int]
-    search: Shift
+    search: ShiftSearch
     shift_minutes: float
     correlation: float
     concurrent_mean: float

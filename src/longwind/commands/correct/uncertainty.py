@@ -64,7 +64,7 @@ def _inconsistency(
     check: ReferenceCheck, campaign: pd.DatetimeIndex, period: pd.DatetimeIndex
 ) -> float:
     """One sigma for a reported step or trend, taken as likely to be a fault as to be climate."""
-    if not check.warnings:
+    if not check.significant:
         return 0.0
     decades = (nanoseconds(period).mean() - nanoseconds(campaign).mean()) / (10 * YEAR)
     effect = abs(check.trend * decades)

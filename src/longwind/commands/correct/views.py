@@ -6,7 +6,7 @@ import pandas as pd
 from longwind.commands.correct.long_term import cut
 from longwind.commands.correct.result import CorrectionResult
 from longwind.core.arrays import Floats
-from longwind.core.climate import by_month, by_year, group_mean, long_term_mean, month_weights
+from longwind.core.climate import by_month, group_mean, long_term_mean, month_weights
 from longwind.core.directions import group_mean_direction, sector_of, wrap
 from longwind.core.grouping import Grouping, members
 from longwind.core.power_curve import generic_energy
@@ -18,8 +18,6 @@ from longwind.validation.scores import DIRECTION_THRESHOLD
 SECTORS = 12
 #: The names of the sectors, then of the steps without a direction.
 SECTOR_NAMES = Grouping(("sector",), SECTORS).names()
-#: The share of its steps that makes a year complete.
-COMPLETE = 0.9
 #: Fewer values than this are given no Weibull fit.
 FEWEST_VALUES = 20
 
@@ -45,14 +43,6 @@ def month_grid(series: WindSeries, quantity: str) -> pd.DataFrame:
     values = months(series)[quantity]
     grid = values.set_axis([values.index.year, values.index.month]).unstack()
     return grid.reindex(columns=range(1, 13))
-
-
-def complete_years(series: WindSeries) -> pd.Series:
-    """The mean speed of each complete calendar year [m/s]."""
-    if not len(series.frame):
-        return pd.Series(dtype=float)
-    years = by_year(series.index, series.speed, series.step)
-    return years["mean"][years["coverage"] >= COMPLETE]
 
 
 def monthly_indices(result: CorrectionResult) -> pd.DataFrame:

@@ -13,14 +13,14 @@ from longwind.io.grid.containers import grid_kind
 
 if TYPE_CHECKING:
     from longwind.core.record import Record
-    from longwind.io.grid.fields import Layout
+    from longwind.io.grid.fields import GridLayout
     from longwind.io.grid.grid import Grid
 
 #: What changes from one daily file's name to the next: the date, and MERRA's stream number.
 _DAILY = re.compile(
     r"(?<!\d)(?:19|20)\d\d[-_.]?(?:0[1-9]|1[0-2])[-_.]?[0-3]\d(?!\d)|\d0\d(?=\.(?:tavg|inst|prod))"
 )
-_first_of_series: dict[tuple[str, str], tuple[Path, int, Layout]] = {}
+_first_of_series: dict[tuple[str, str], tuple[Path, int, GridLayout]] = {}
 
 
 def is_grid(path: Path) -> bool:
@@ -52,17 +52,17 @@ def _changed(path: Path) -> int:
         return -1
 
 
-def _describe(path: Path) -> tuple[Layout, str]:
+def _describe(path: Path) -> tuple[GridLayout, str]:
     """A file's layout and format, which are cached because a zip must be unpacked to see them."""
     from longwind.io.grid import cache
     from longwind.io.grid.extract import read_layout
-    from longwind.io.grid.fields import Layout
+    from longwind.io.grid.fields import GridLayout
     from longwind.io.grid.mesh import Mesh
 
     place = cache.writable_folder(cache.fingerprint([path.absolute()])) / "layout.npz"
     if (entry := cache.load(place)) is not None:
         mesh = Mesh(tuple(entry["latitudes"]), tuple(entry["longitudes"]))
-        return Layout(entry["product"], mesh), entry["kind"]
+        return GridLayout(entry["product"], mesh), entry["kind"]
     layout, kind = read_layout(path), str(grid_kind(path))
     cache.save(place, {"product": layout.product, "kind": kind, **vars(layout.mesh)})
     return layout, kind

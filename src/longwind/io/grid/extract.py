@@ -19,7 +19,7 @@ from longwind.core.arrays import Floats, Ints
 from longwind.core.parallel import unordered_map, usable_cores
 from longwind.core.progress import track
 from longwind.io.grid.containers import naming, parts
-from longwind.io.grid.fields import SLAB, WIND, Field, Layout, Piece, Request
+from longwind.io.grid.fields import SLAB, WIND, Field, GridLayout, Piece, Request
 
 #: What one job reads at most: enough to outweigh its dispatch, and little enough to show progress.
 _JOB_FILES, _JOB_BYTES = 48, 50 * 10**6
@@ -39,7 +39,7 @@ class Job(NamedTuple):
     scratch: Path
 
 
-class Run(NamedTuple):
+class Segment(NamedTuple):
     """What some neighbouring columns of a scratch file hold, and which file they came from."""
 
     field: Field
@@ -49,14 +49,14 @@ class Run(NamedTuple):
 
 
 @dataclass
-class Extract:
+class Extraction:
     """The index to a scratch file: blocks of nodes × columns in single precision.
 
     Attributes
     ----------
     widths : list of int
         The number of columns in each block.
-    runs : list of Run
+    runs : list of Segment
         The columns of all blocks, in order.
     names : dict
         The name of each field's variable.
@@ -69,7 +69,7 @@ class Extract:
     scratch: Path
     nodes: int
     widths: list[int] = field(default_factory=list)
-    runs: list[Run] = field(default_factory=list)
+    runs: list[Segment] = field(default_factory=list)
     names: dict[Field, str] = field(default_factory=dict)
     stamps: dict[str, str] = field(default_factory=dict)
     unused: set[str] = field(default_factory=set)
@@ -88,7 +88,7 @@ def _reader(kind: str) -> ModuleType:
     return import_module(f"longwind.io.grid.{kind.lower()}")
 
 
-def read_layout(path: Path) -> Layout:
+def read_layout(path: Path) -> GridLayout:
     """The product and grid of a file, or of the first in a zip."""
     with closing(parts(path)) as members:
         for place, name, kind in members:
@@ -101,7 +101,7 @@ def read_layout(path: Path) -> Layout:
 
 def extract_all(
     files: Sequence[Path], request: Request, scratch: Path, is_grib: bool
-) -> list[Extract]:
+) -> list[Extraction]:
     """Read files in parallel into the folder `scratch`; the extracts keep the files' order."""
     shares = []
     for path in files:
@@ -120,14 +120,16 @@ def extract_all(
     return [done[number] for number in range(len(jobs))]
 
 
-def extract(job: Job) -> Extract:
+def extract(job: Job) -> Extraction:
     """Read a job's files."""
-    found = Extract(job.scratch, len(job.request.nodes))
+    found = Extraction(job.scratch, len(job.request.nodes))
     held: list[Floats] = []
     size = 0
     with job.scratch.open("wb") as scratch:
         for source, piece in _pieces(job, found.unused):
-            found.runs.append(Run(piece.field, source, piece.seconds, piece.ranks.astype(np.int16)))
+            found.runs.append(
+                Segment(piece.field, source, piece.seconds, piece.ranks.astype(np.int16))
+            )
             found.names.setdefault(piece.field, piece.name)
             if piece.field.quantity in WIND:
                 found.stamps.setdefault(piece.stamp, source)

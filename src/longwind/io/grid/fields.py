@@ -9,7 +9,7 @@ import numpy as np
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
-from longwind.io.grid.mesh import Mesh, Node, Position, tidy_latitudes, tidy_longitudes
+from longwind.io.grid.mesh import LatLon, Mesh, Node, tidy_latitudes, tidy_longitudes
 
 #: The rank of ERA5's preliminary data. Final data have 0, and MERRA its stream number.
 PRELIMINARY = -1
@@ -51,14 +51,14 @@ class Piece(NamedTuple):
     values: Floats
 
 
-class Layout(NamedTuple):
+class GridLayout(NamedTuple):
     """What the files of one reference have in common."""
 
     product: str
     mesh: Mesh
 
     @property
-    def cell(self) -> Position:
+    def cell(self) -> LatLon:
         """The product's usual spacing [degrees], for files too small to show it."""
         return {"ERA5": (0.25, 0.25), "MERRA": (0.5, 2 / 3)}.get(self.product, (0.5, 0.625))
 
@@ -70,7 +70,7 @@ class Layout(NamedTuple):
 class Request:
     """The nodes to read from files that should all have `layout`, which `example` has."""
 
-    layout: Layout
+    layout: GridLayout
     example: str
     nodes: list[Node]
     _found: dict[tuple[str, bytes, bytes], tuple[Ints, Ints]] = field(default_factory=dict)
@@ -79,7 +79,7 @@ class Request:
         """The row and column of each node along a file's own axes."""
         key = (product, latitudes.tobytes(), longitudes.tobytes())
         if key not in self._found:
-            layout = Layout(product, Mesh.of(latitudes, longitudes))
+            layout = GridLayout(product, Mesh.of(latitudes, longitudes))
             if layout != self.layout:
                 raise InputError(
                     f"it holds {layout}, but {self.example} holds {self.layout}. Files whose grids "

@@ -18,7 +18,7 @@ from longwind.io.grid.fields import (
     SLAB,
     WIND,
     Field,
-    Layout,
+    GridLayout,
     Piece,
     Request,
     identify,
@@ -114,7 +114,7 @@ def _opened(path: Path) -> Iterator[Iterator[_Message]]:
         raise damaged(error) from error
 
 
-def layout(path: Path, name: str) -> Layout:
+def layout(path: Path, name: str) -> GridLayout:
     """The product and grid of a file's first useful field; wave fields have a coarser grid."""
     found = None
     with _opened(path) as messages:
@@ -122,7 +122,7 @@ def layout(path: Path, name: str) -> Layout:
             useful = message.field(message.text("shortName"))
             if useful or found is None:
                 product, latitudes, longitudes, _ = message.axes()
-                found = Layout(product, Mesh.of(latitudes, longitudes))
+                found = GridLayout(product, Mesh.of(latitudes, longitudes))
             if useful:
                 break
     if found is None:

@@ -17,9 +17,9 @@ from longwind.io.grid import cache
 from longwind.io.grid.channels import channels
 from longwind.io.grid.containers import naming
 from longwind.io.grid.extract import extract_all
-from longwind.io.grid.fields import Field, Layout, Request
+from longwind.io.grid.fields import Field, GridLayout, Request
 from longwind.io.grid.join import Join, NodeSeries
-from longwind.io.grid.mesh import Node, Position, Stencil
+from longwind.io.grid.mesh import LatLon, Node, Stencil
 
 _STAMP_NOTES = {
     "instant": "winds are instantaneous values at their stamps, in UTC",
@@ -46,7 +46,7 @@ class Grid:
     """
 
     paths: tuple[str, ...]
-    layout: Layout
+    layout: GridLayout
     source: str
     format: str
     folder: Path
@@ -62,11 +62,11 @@ class Grid:
         """The files."""
         return tuple(map(Path, self.paths))
 
-    def nearest(self, at: Position, count: int = 4) -> list[tuple[Node, float]]:
+    def nearest(self, at: LatLon, count: int = 4) -> list[tuple[Node, float]]:
         """The nodes nearest to a latitude and longitude, in order, with their distances [km]."""
         return self.layout.mesh.nearest(at, count)
 
-    def stencil(self, at: Position, interpolation: str = "bilinear") -> Stencil:
+    def stencil(self, at: LatLon, interpolation: str = "bilinear") -> Stencil:
         """The nodes that give the value at a latitude and longitude, with their weights."""
         with naming(self.source):
             return self.layout.mesh.stencil(at, interpolation, self.layout.cell)
@@ -82,7 +82,7 @@ class Grid:
         return self._record([(node, 1.0)], "components", node, f"the node {node} was read.")
 
     def record_at(
-        self, at: Position | None, interpolation: str = "bilinear", of: str = "components"
+        self, at: LatLon | None, interpolation: str = "bilinear", of: str = "components"
     ) -> Record:
         """The record at a site; see `longwind.io.grid.api.read_grid`."""
         require_choice("quantity to interpolate", of, ("components", "speed"))
@@ -108,7 +108,7 @@ class Grid:
         )
         return self._record(stencil, of, at, note)
 
-    def _record(self, stencil: Stencil, of: str, at: Position, note: str) -> Record:
+    def _record(self, stencil: Stencil, of: str, at: LatLon, note: str) -> Record:
         found = {node: self._cached(node) for node, _ in stencil}
         found |= self._read([node for node, series in found.items() if series is None])
         nodes = [series for series in found.values() if series is not None]

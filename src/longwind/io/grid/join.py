@@ -11,7 +11,7 @@ from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 from longwind.core.record import Stamp
 from longwind.core.timestamps import from_nanoseconds, infer_step
-from longwind.io.grid.extract import Extract
+from longwind.io.grid.extract import Extraction
 from longwind.io.grid.fields import PRELIMINARY, WIND, Field, monthly_means
 from longwind.io.grid.limits import MAX_SPAN_YEARS
 
@@ -50,7 +50,7 @@ def step_of(seconds: Ints) -> int:
 class Join:
     """Where each extracted column belongs, worked out once for all nodes."""
 
-    def __init__(self, extracts: list[Extract]) -> None:
+    def __init__(self, extracts: list[Extraction]) -> None:
         self._extracts = extracts
         named = {key: name for part in reversed(extracts) for key, name in part.names.items()}
         self._names, lone = _usable(named, set().union(*(part.unused for part in extracts)))

@@ -26,7 +26,7 @@ class Node(NamedTuple):
         return f"{self.latitude:.7g}, {self.longitude:.7g}"
 
 
-Position: TypeAlias = tuple[float, float]
+LatLon: TypeAlias = tuple[float, float]
 #: Nodes with weights that add up to 1.
 Stencil: TypeAlias = list[tuple[Node, float]]
 
@@ -95,7 +95,7 @@ class Mesh:
             f"({len(self.latitudes)} × {len(self.longitudes)} nodes)"
         )
 
-    def nearest(self, at: Position, count: int = 4) -> list[tuple[Node, float]]:
+    def nearest(self, at: LatLon, count: int = 4) -> list[tuple[Node, float]]:
         """The `count` nearest nodes with their distances [km].
 
         Ties go to the lower latitude, then the lower longitude.
@@ -109,7 +109,7 @@ class Mesh:
         order = np.lexsort((longitude, latitude, np.round(km, 6)))[:count]
         return [(Node(float(latitude[i]), float(longitude[i])), float(km[i])) for i in order]
 
-    def stencil(self, at: Position, interpolation: str, cell: Position) -> Stencil:
+    def stencil(self, at: LatLon, interpolation: str, cell: LatLon) -> Stencil:
         """The nodes and weights that give the value at a site.
 
         `cell` is the spacing [degrees] taken for an axis that has a single node.
@@ -125,19 +125,19 @@ class Mesh:
         weights = inverse_distance_weights(np.array(km)).tolist()
         return [(node, weight) for node, weight in zip(nodes, weights, strict=True) if weight]
 
-    def _offsets(self, at: Position) -> tuple[Floats, Floats]:
+    def _offsets(self, at: LatLon) -> tuple[Floats, Floats]:
         """How far north each row, and how far east each column, lies of the site [degrees]."""
         east = (np.array(self.longitudes) - at[1] + 180.0) % 360.0 - 180.0
         return np.array(self.latitudes) - at[0], east
 
-    def _covers(self, at: Position, cell: Position) -> bool:
+    def _covers(self, at: LatLon, cell: LatLon) -> bool:
         """Whether a row and a column lie within half a cell of the site."""
         return all(
             np.abs(offsets).min() <= _spacing(offsets, usual) / 2 + _ON_NODE
             for offsets, usual in zip(self._offsets(at), cell, strict=True)
         )
 
-    def _hint(self, at: Position, cell: Position) -> str:
+    def _hint(self, at: LatLon, cell: LatLon) -> str:
         text = f"which has {self}; the nearest node is {self.nearest(at, 1)[0][1]:,.0f} km away."
         if self._covers((at[1], at[0]), cell):
             return f"{text} Latitude and longitude seem swapped, in --at LAT,LON or the download."
@@ -147,7 +147,7 @@ class Mesh:
             return f"{text} Leave out --at to use that node."
         return f"{text} Check --at LAT,LON, or download an area around the site."
 
-    def _polynomial(self, at: Position, interpolation: str) -> Stencil:
+    def _polynomial(self, at: LatLon, interpolation: str) -> Stencil:
         side = 1 if interpolation == "bilinear" else 2
         north, east = self._offsets(at)
         rows, columns = _surrounding(north, side), _surrounding(east, side)

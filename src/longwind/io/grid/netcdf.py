@@ -9,7 +9,16 @@ import numpy as np
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
-from longwind.io.grid.fields import SLAB, WIND, Field, Layout, Piece, Request, conversion, identify
+from longwind.io.grid.fields import (
+    SLAB,
+    WIND,
+    Field,
+    GridLayout,
+    Piece,
+    Request,
+    conversion,
+    identify,
+)
 from longwind.io.grid.mesh import Mesh
 from longwind.io.grid.netcdf_header import Header, Layer, attribute, open_header
 from longwind.io.grid.netcdf_values import read_block, unpack
@@ -31,10 +40,10 @@ class _Box(NamedTuple):
     cells: Ints
 
 
-def layout(path: Path, name: str) -> Layout:
+def layout(path: Path, name: str) -> GridLayout:
     """The product and grid of a file."""
     with open_header(path, name) as header:
-        return Layout(header.product, Mesh.of(header.latitudes, header.longitudes))
+        return GridLayout(header.product, Mesh.of(header.latitudes, header.longitudes))
 
 
 def pieces(path: Path, name: str, request: Request, unused: set[str]) -> Iterator[Piece]:

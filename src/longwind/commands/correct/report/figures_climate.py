@@ -10,7 +10,13 @@ from matplotlib.ticker import MaxNLocator
 from longwind.commands.correct import views
 from longwind.commands.correct.result import CorrectionResult
 from longwind.core.arrays import Floats
-from longwind.core.climate import by_calendar_month, by_hour, joint_frequency, month_weights
+from longwind.core.climate import (
+    by_calendar_month,
+    by_hour,
+    complete_years,
+    joint_frequency,
+    month_weights,
+)
 from longwind.core.directions import sector_centres
 from longwind.core.errors import InputError
 from longwind.core.timestamps import HOUR
@@ -33,7 +39,7 @@ _ROSE_CLASSES = 5
 @styled
 def annual_means(result: CorrectionResult) -> Figure:
     """The mean speed of each complete year, with the long-term mean and the concurrent period."""
-    years = views.complete_years(result.wind)
+    years = complete_years(result.wind)
     figure, [axes] = new_figure(height=2.0)
     first, last = (t.year + (t.day_of_year - 1) / 365.25 for t in result.pairs.index[[0, -1]])
     axes.axvspan(first, last, color=BLUE, alpha=0.12, linewidth=0, label="Concurrent period")

@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from longwind.commands.correct import views
 from longwind.commands.correct.long_term import cut
 from longwind.commands.correct.result import CorrectionResult
+from longwind.core.climate import complete_years
 from longwind.core.errors import InputError
 from longwind.report.figures.general import month_axis, month_lines, scatter
 from longwind.report.figures.style import (
@@ -93,7 +94,7 @@ def reference_years(result: CorrectionResult) -> Figure:
     figure, [axes] = new_figure(height=2.3)
     axes.axhline(0, color=INK, linewidth=0.6)
     for number, reference in enumerate(result.references):
-        years = views.complete_years(cut(reference.series, result.period))
+        years = complete_years(cut(reference.series, result.period))
         if len(years):
             years = years.reindex(range(years.index[0], years.index[-1] + 1))
             look = line_style(number, marker=True)

@@ -127,7 +127,7 @@ def _indices(result: CorrectionResult) -> list[Block]:
 def _consistency(result: CorrectionResult) -> list[Block]:
     tested = [ref for ref in result.references if math.isfinite(ref.check.trend)]
     short = [ref.name for ref in result.references if ref not in tested]
-    flagged = [ref.name for ref in tested if ref.check.warnings]
+    flagged = [ref.name for ref in tested if ref.check.significant]
     sentences = ["A drift or a step in a reference would pass for climate."]
     if flagged:
         sentences.append(f"A significant trend or step was found in {listing(flagged)}.")
@@ -157,7 +157,7 @@ def _consistency(result: CorrectionResult) -> list[Block]:
 def _check(reference: ReferenceSummary) -> list[Cell]:
     check = reference.check
     step: list[Cell] = [check.step.size, f"{check.step.date:%Y-%m}"] if check.step else [None, None]
-    finding = "yes" if check.warnings else "no"
+    finding = "yes" if check.significant else "no"
     return [reference.name, check.trend, p_value(check.trend_p_value), *step, finding]
 
 

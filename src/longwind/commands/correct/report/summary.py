@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 
 from longwind.commands.correct.result import CorrectionResult
-from longwind.commands.correct.views import complete_years
+from longwind.core.climate import complete_years
 from longwind.core.timestamps import period_text
 from longwind.report import figures
 from longwind.report.document import (
