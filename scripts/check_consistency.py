@@ -41,7 +41,7 @@ def show(label: str, check: Callable[..., RatioCheck], cases: list[tuple[WindSer
     """Print the share of cases that get a warning at each size of step."""
     rng = np.random.default_rng(0)
     shares = [
-        np.mean([bool(check(stepped(one, size, rng), *rest).warnings) for one, *rest in cases])
+        np.mean([bool(check(stepped(one, size, rng), *rest).messages) for one, *rest in cases])
         for size in SIZES
     ]
     print(f"{label:<24}{len(cases):>6}" + "".join(f"{share:>7.0%}" for share in shares))

@@ -9,6 +9,7 @@ from longwind.commands.correct.references import ReferenceSummary, minutes
 from longwind.commands.correct.result import DAYS_PER_MONTH, CorrectionResult
 from longwind.core.arrays import Bools
 from longwind.core.climate import DAYS_IN_MONTH, by_calendar_month
+from longwind.core.messages import Message
 from longwind.core.timestamps import (
     DAY,
     HOUR,
@@ -37,11 +38,10 @@ def warnings(result: CorrectionResult) -> list[str]:
         *_hours(result),
         *selective_gaps(result.pairs),
         *doubtful_directions(result.pairs),
-        *result.site.raw.warnings,
-        *result.site.warnings,
+        *_only("warning", [*result.site.raw.messages, *result.site.messages]),
         *_clock(result),
-        *result.ratio_check.warnings,
-        *(text for ref in used for text in (*ref.series.warnings, *ref.check.warnings)),
+        *result.ratio_check.messages,
+        *(text for ref in used for text in (*ref.series.warnings, *ref.check.messages)),
         *result.model.warnings_,
         *_series(result),
         *(result.energy.warnings if result.energy else ()),
@@ -59,13 +59,17 @@ def warnings(result: CorrectionResult) -> list[str]:
 
 def notes(result: CorrectionResult) -> list[str]:
     """What was chosen, assumed, dropped or changed."""
-    found = [*result.site.raw.notes, *result.site.notes]
+    found = _only("note", [*result.site.raw.messages, *result.site.messages])
     for reference in result.references:
         found += [*reference.series.notes, *_reference_notes(result, reference)]
     found += [*_pairing_notes(result), *result.model.notes_]
     if result.energy:
         found += result.energy.turbine.notes
     return list(dict.fromkeys(found))
+
+
+def _only(level: str, messages: list[Message]) -> list[str]:
+    return [message for message in messages if message.level == level]
 
 
 def _agreement(result: CorrectionResult) -> Iterator[str]:
