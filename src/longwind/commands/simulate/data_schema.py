@@ -14,12 +14,11 @@ from pydantic import (
 )
 
 from longwind.commands.simulate.dates import Period, Span
-from longwind.commands.simulate.model_schema import Exponent, Share, rising
 from longwind.core.errors import require_choice
 from longwind.core.settings import FilePath, Settings
 from longwind.estimators.wind_index import IndexForm
 from longwind.io.source import Source
-from longwind.io.zones import parse_zone
+from longwind.power.fleet.settings import Exponent, Share, rising
 from longwind.power.production import Negative
 
 #: Kilowatts in each unit of power, and kilowatt-hours in each unit of energy.
@@ -161,22 +160,6 @@ class Correction(Settings):
     cap: bool = False
     fit_period: Period | None = None
     score_period: Period | None = None
-
-
-class Validation(Settings):
-    """``[validation]``."""
-
-    tz: str | None = None
-    quantity: Literal["power", "energy", "capacity-factor"] = "power"
-    min_coverage: Share = 0.5
-    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
-    by_year: bool = False
-
-    @field_validator("tz")
-    @classmethod
-    def _check_zone(cls, zone: str | None) -> str | None:
-        parse_zone(zone or "UTC")
-        return zone
 
 
 class LongRunTable(Settings):

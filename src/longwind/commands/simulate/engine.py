@@ -12,7 +12,6 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from longwind.commands.simulate.model_schema import Air, Power, Smoothing
 from longwind.commands.simulate.plants import Plant
 from longwind.commands.simulate.schema import Fleet
 from longwind.commands.simulate.units import FarmCurveBuilder, wakes_of
@@ -22,6 +21,7 @@ from longwind.core.parallel import unordered_map
 from longwind.core.progress import track
 from longwind.core.timestamps import nanoseconds
 from longwind.power.air import STANDARD_DENSITY
+from longwind.power.fleet.settings import Air, Power, Smoothing
 
 #: A correction of the wind: from a place, a hub height and the speed there, to a new speed.
 SpeedFix: TypeAlias = Callable[[SiteWeather, float, Floats], Floats]

@@ -7,11 +7,11 @@ import numpy as np
 
 from longwind.commands.simulate.engine import Sample
 from longwind.commands.simulate.factors import Scaled
-from longwind.commands.simulate.model_schema import Power, Smoothing
-from longwind.commands.simulate.observed import MONTHLY, Observed
 from longwind.commands.simulate.units import FarmCurveBuilder
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.power.factors import fit_scale_and_offset, power_factors, scaled_speed
+from longwind.power.fleet.observed import MONTHLY, Observed
+from longwind.power.fleet.settings import Power, Smoothing
 
 # The most hub speeds, over all plants, that a fit of two numbers keeps in memory.
 _SAMPLE_VALUES = 8_000_000

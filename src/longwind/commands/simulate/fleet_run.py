@@ -13,13 +13,11 @@ from longwind.commands.simulate.factors import Factors, PartFactors, read_factor
 from longwind.commands.simulate.fitting import CalibrationSample, fit_monthly, sample_steps
 from longwind.commands.simulate.holdout import Split, split
 from longwind.commands.simulate.log import Log, under
-from longwind.commands.simulate.observed import Observed
 from longwind.commands.simulate.parts import divide, production_key, read_production
 from longwind.commands.simulate.plants import Plant, read_plants
 from longwind.commands.simulate.production import production_zone
 from longwind.commands.simulate.schema import Fleet
 from longwind.commands.simulate.speed import WindCorrections
-from longwind.commands.simulate.validation import FITTED, HELD_OUT, Check
 from longwind.commands.simulate.weather import FleetWeather
 from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
@@ -27,6 +25,8 @@ from longwind.core.progress import track
 from longwind.core.timestamps import MONTH_NAMES, from_nanoseconds, nanoseconds
 from longwind.io.zones import parse_zone
 from longwind.power.factors import OFFSET_LIMITS
+from longwind.power.fleet.observed import Observed
+from longwind.power.fleet.validation import FITTED, HELD_OUT, ProductionCheck
 from longwind.power.long_run import LongTermProduction, by_wind_index, installed_capacity
 from longwind.power.periods import aggregate, calendar_month
 from longwind.power.smoothing import fit_sigma
@@ -149,13 +149,14 @@ class FleetRun:
         power = power * monthly[self.months]
         return np.minimum(power, cap) if self.fleet.correction.cap else power
 
-    def check(self, number: int) -> Check:
+    def check(self, number: int) -> ProductionCheck:
         """A part's production beside the variants."""
         part, measured = self.parts[number], self.measured[number]
         meter, periods = part.meter, measured.split
         assert meter is not None
         final = {variant: self.power(variant, number) for variant in self.variants}
         samples, labels = {}, {FITTED: periods.fitted_label, HELD_OUT: periods.held_out_label}
+        weekly = {FITTED: periods.fitted_weekly, HELD_OUT: periods.held_out_weekly}
         if self.stored or not (part.factors.speed or part.factors.monthly):
             steps, label = ~np.isnan(measured.observed.power), "all of the production"
             if self.fleet.correction.score_period and periods.held_out is not None:
@@ -164,6 +165,7 @@ class FleetRun:
             labels = (
                 {FITTED: label} if tuned else {HELD_OUT: f"{label}; this run fitted none of it"}
             )
+            weekly = dict.fromkeys(labels, steps is periods.held_out and periods.held_out_weekly)
             samples = dict.fromkeys(labels, self._sample(number, final, steps))
         else:
             samples[FITTED] = self._sample(number, final, periods.fitted)
@@ -176,11 +178,12 @@ class FleetRun:
                     "flatter the corrected variants."
                 )
         groups = [group for plant in part.plants for group in plant.groups]
-        return Check(
+        return ProductionCheck(
             name=part.name,
             source=meter.source,
             samples=samples,
             labels={sample: labels[sample] for sample in samples},
+            weekly=frozenset(sample for sample in samples if weekly[sample]),
             capacity=self.capacity[number],
             rating=sum(g.capacity for g in groups) / sum(g.number for g in groups),
             step=self.sky.step,
@@ -334,6 +337,6 @@ class FleetRun:
         except InputError as error:
             self.log.note(f"{self.parts[number].name} has no long-term production. {error}")
             return None
-        for text in found.warnings:
+        for text in (m for m in found.messages if m.level == "warning"):
             self.log.warn(f"{self.parts[number].name}: {text}")
         return found

@@ -9,10 +9,10 @@ import pandas as pd
 
 from longwind.commands.simulate.data_schema import Correction
 from longwind.commands.simulate.dates import in_period
-from longwind.commands.simulate.observed import Observed
 from longwind.core.arrays import Bools
 from longwind.core.errors import InputError
 from longwind.core.timestamps import DAY, nanoseconds, wall_clock
+from longwind.power.fleet.observed import Observed
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,8 @@ class Split:
     held_out: Bools | None = None
     held_out_label: str = ""
     trial: Bools | None = None
+    fitted_weekly: bool = False
+    held_out_weekly: bool = False
 
 
 def _period_text(period: Any) -> str:
@@ -45,7 +47,10 @@ def split(observed: Observed, rules: Correction, index: pd.DatetimeIndex, zone: 
         first, second, label = _halves(valid, observed.resolution, index, zone)
         if not (within(first).any() and within(second).any()):
             return Split(valid, "all of the production")
-        return Split(valid, "all of the production", within(second), label, within(first))
+        weekly = observed.resolution <= 2 * DAY
+        return Split(
+            valid, "all of the production", within(second), label, within(first), False, weekly
+        )
     chosen = {
         key: (within(in_period(period, index, zone)), _period_text(period))
         for key in ("fit_period", "score_period")
@@ -60,7 +65,8 @@ def split(observed: Observed, rules: Correction, index: pd.DatetimeIndex, zone: 
     )
     if not fitted.any() or (fitted & held).any():
         raise InputError("'correction.score_period' must leave out the production that is fitted.")
-    return Split(fitted, fit_text, held if held.any() else None, held_text)
+    weeks = isinstance(rules.fit_period, str), isinstance(rules.score_period, str)
+    return Split(fitted, fit_text, held if held.any() else None, held_text, None, *weeks)
 
 
 def _halves(

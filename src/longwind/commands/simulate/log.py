@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
 
 from longwind.commands.result import Input
 from longwind.core.errors import InputError
+from longwind.core.messages import Message, as_key
 from longwind.io.files import expand, source_name
 from longwind.io.options import ReadOptions
 from longwind.io.source import Source
@@ -19,18 +19,6 @@ _FLAGS = "|".join(name.replace("_", "-") for name in ReadOptions.model_fields)
 def _as_keys(text: str) -> str:
     """A reader's message with the keys of a fleet file in place of command-line options."""
     return re.sub(rf"(?<!\w)--({_FLAGS})(?![\w-])", lambda m: repr(m[1].replace("-", "_")), text)
-
-
-class Remarked(Protocol):
-    """Anything that was read."""
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What was chosen or assumed."""
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What may make the numbers wrong."""
 
 
 @dataclass
@@ -51,12 +39,12 @@ class Log:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def take(self, source: Remarked) -> None:
-        """Add the remarks of something that was read."""
-        for text in source.notes:
-            self.note(_as_keys(text))
-        for text in source.warnings:
-            self.warn(_as_keys(text))
+    def take(self, messages: Iterable[Message]) -> None:
+        """Add the messages of something that was read."""
+        for message in messages:
+            (self.warn if message.level == "warning" else self.note)(
+                _as_keys(message.under(rename=as_key))
+            )
 
     def files(self, paths: Path | Iterable[Path]) -> list[Path]:
         """The files that paths or patterns name, which become one input of the run."""

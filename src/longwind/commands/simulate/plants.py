@@ -13,7 +13,6 @@ import pandas as pd
 from longwind.commands.simulate.data_schema import Fit
 from longwind.commands.simulate.dates import moment
 from longwind.commands.simulate.log import Log, some, under
-from longwind.commands.simulate.model_schema import Wakes
 from longwind.commands.simulate.register import register_table
 from longwind.commands.simulate.schema import (
     GRUBER_TURBINE,
@@ -24,6 +23,7 @@ from longwind.commands.simulate.schema import (
 )
 from longwind.core.errors import InputError
 from longwind.power.catalogue import find_turbine, names_a_file
+from longwind.power.fleet.settings import Wakes
 from longwind.power.turbine import Turbine
 
 
@@ -72,7 +72,7 @@ def read_plants(fleet: Fleet, zone: tzinfo, log: Log) -> list[Plant]:
     @cache
     def find(name: str | Path, nameplate: float | None, diameter: float | None, table: Any) -> Any:
         turbine = find_turbine(name, nameplate=nameplate, diameter=diameter, table=table)
-        log.take(turbine)
+        log.take(turbine.messages)
         if turbine.files:
             log.files(turbine.files)
         return turbine

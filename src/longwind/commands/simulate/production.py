@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +14,6 @@ from longwind.commands.simulate.data_schema import UNITS, Production, TurbineRec
 from longwind.commands.simulate.dates import moment
 from longwind.commands.simulate.log import Log
 from longwind.commands.simulate.monthly import read_months
-from longwind.commands.simulate.observed import MONTHLY, Observed
 from longwind.commands.simulate.plants import Plant
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.errors import InputError
@@ -30,6 +28,7 @@ from longwind.core.timestamps import (
 )
 from longwind.io.table import Table, read_table
 from longwind.io.zones import parse_zone
+from longwind.power.fleet.observed import MONTHLY, Observed
 from longwind.power.production import (
     clean_power,
     direction_agreement,
@@ -130,8 +129,7 @@ class Meter:
         months = read_months(files[0], options) if len(files) == 1 else None
         table = months or read_table(files, options, strict=True)
         # Monthly values are too coarse for wind, of which the reader warns, but not for production.
-        doubts = tuple(text for text in table.warnings if "too coarse" not in text)
-        self._log.take(replace(table, warnings=doubts))
+        self._log.take(m for m in table.messages if "too coarse" not in m)
         return table
 
     def _intervals(self) -> tuple[Ints, Ints]:

@@ -10,8 +10,8 @@ import pandas as pd
 from longwind.commands.result import Result
 from longwind.commands.simulate.factors import Factors
 from longwind.commands.simulate.schema import Fleet
-from longwind.commands.simulate.validation import Check
 from longwind.core.power_curve import PowerCurve
+from longwind.power.fleet.validation import ProductionCheck
 from longwind.power.long_run import LongRun
 from longwind.power.stations import station_diagnostics
 from longwind.power.turbine import RatioCurve
@@ -59,7 +59,7 @@ class Simulation(Result):
     regions: pd.DataFrame
     plants: pd.DataFrame
     factors: Factors
-    checks: list[Check]
+    checks: list[ProductionCheck]
     alternatives: pd.DataFrame
     curves: dict[str, PowerCurve]
     efficiencies: dict[str, RatioCurve]
@@ -79,7 +79,7 @@ class Simulation(Result):
         """See the class."""
         return pd.DataFrame([row for check in self.checks for row in check.statistics()])
 
-    def main_scores(self, check: Check, sample: str) -> dict[str, dict[str, Any]]:
+    def main_scores(self, check: ProductionCheck, sample: str) -> dict[str, dict[str, Any]]:
         """Each variant's scores on one sample of a production, by day or the next scale."""
         wanted = check.name, sample, check.main_scale
         return {
@@ -158,7 +158,7 @@ class Simulation(Result):
         }
 
 
-def _production(check: Check) -> dict[str, Any]:
+def _production(check: ProductionCheck) -> dict[str, Any]:
     keys = ("annual_mwh", "measured_annual_mwh", "form", "forms", "correlation")
     found = check.long_term
     return {

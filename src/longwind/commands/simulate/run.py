@@ -18,10 +18,10 @@ from longwind.commands.simulate.result import Simulation
 from longwind.commands.simulate.schema import Fleet
 from longwind.commands.simulate.settings import SimulateSettings
 from longwind.commands.simulate.units import FarmCurveBuilder
-from longwind.commands.simulate.validation import Check
 from longwind.core.errors import InputError
 from longwind.core.power_curve import PowerCurve
 from longwind.core.stored import plain
+from longwind.power.fleet.validation import ProductionCheck
 from longwind.power.long_run import summarise_long_run
 from longwind.power.turbine import RatioCurve
 
@@ -176,7 +176,7 @@ def _curves(run: FleetRun) -> tuple[dict[str, PowerCurve], dict[str, RatioCurve]
     return curves, {name: loss for name, loss in losses.items() if loss and (loss.ratio != 1).any()}
 
 
-def _alternatives(run: FleetRun, checks: list[Check]) -> pd.DataFrame:
+def _alternatives(run: FleetRun, checks: list[ProductionCheck]) -> pd.DataFrame:
     """The uncorrected fleet and its alternatives, scored on the steps that all of them have."""
     if not run.fleet.alternative:
         return pd.DataFrame()
@@ -200,6 +200,8 @@ def _alternatives(run: FleetRun, checks: list[Check]) -> pd.DataFrame:
         for name, each in runs.items():
             frame[name] = run.sky.adopt(each.uncorrected(part)["none"], each.sky.step)
         frame = frame.where(frame.notna().all(axis=1), axis=0)
-        shared = replace(check, samples={"shared": frame}, labels={"shared": ""})
+        shared = replace(
+            check, samples={"shared": frame}, labels={"shared": ""}, weekly=frozenset()
+        )
         rows += shared.statistics()
     return pd.DataFrame(rows)

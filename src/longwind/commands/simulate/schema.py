@@ -22,16 +22,15 @@ from longwind.commands.simulate.data_schema import (
     Production,
     Station,
     Stations,
-    Validation,
     as_list,
 )
 from longwind.commands.simulate.dates import Moment, Span
-from longwind.commands.simulate.model_schema import Air, Height, Power, Smoothing, Wakes
 from longwind.core.errors import InputError, require_choice
 from longwind.core.paths import user_path
 from longwind.core.settings import FilePath, Settings
 from longwind.io.source import Source
 from longwind.power.catalogue import find_turbine, names_a_file
+from longwind.power.fleet.settings import Air, Height, Power, Smoothing, Validation, Wakes
 
 _UNCORRECTED = {"speed": False, "power": False}
 #: What each preset sets; a key that the file gives wins, and its ``[wakes]`` win as a whole.

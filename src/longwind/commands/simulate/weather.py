@@ -145,7 +145,7 @@ class FleetWeather:
             self.grid.load(nodes)
             record = restamp(self.grid.record(nodes[0]), self.options)
             # A node's first note names only that node.
-            self._record = replace(record, notes=record.notes[1:])
+            self._record = record
             self._log.note(
                 f"{len(nodes):,} of the grid's nodes were read, with the 'interpolation' "
                 f"{self.options.interpolation or 'nearest'}."
@@ -155,8 +155,9 @@ class FleetWeather:
         self.series = select(self._record, self.options)
         read = self._record if self.grid else self.series
         # The direction plays no part in the power.
-        notes = tuple(text for text in read.notes if "--direction" not in text)
-        self._log.take(replace(read, notes=notes))
+        skipped = [m for m in read.messages if m.level == "note"][: bool(self.grid)]
+        skipped += [m for m in read.messages if m.code in ("read.direction", "read.no_direction")]
+        self._log.take(m for m in read.messages if m not in skipped and "--direction" not in m)
         self.step, self.index = self._record.step, self._stamps(self.series)
         self.format = self._record.format
         self.heights = [channel.height for channel in self._record.find("speed")]
@@ -239,8 +240,8 @@ class FleetWeather:
 
     def _read(self, node: Any) -> Weather:
         record = restamp(self.grid.record(node), self.options) if self.grid else self._record
-        for text in record.warnings if self.grid and len(self._log.warnings) < 20 else ():
-            self._log.warn(text)
+        if self.grid and len(self._log.warnings) < 20:
+            self._log.take(m for m in record.messages if m.level == "warning")
         return weather_from(self._chosen(record)).on(nanoseconds(self.index))
 
     def _chosen(self, record: Record) -> Record:

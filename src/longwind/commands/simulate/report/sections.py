@@ -8,9 +8,9 @@ import pandas as pd
 
 from longwind.commands.simulate.report import tables, text
 from longwind.commands.simulate.result import Simulation
-from longwind.commands.simulate.validation import FITTED, HELD_OUT, Check
 from longwind.core.timestamps import DAY
 from longwind.power.catalogue import CREDIT
+from longwind.power.fleet.validation import FITTED, HELD_OUT, ProductionCheck
 from longwind.power.long_run import COMPLETE
 from longwind.report.document import (
     Block,
@@ -139,7 +139,7 @@ def _comparisons(result: Simulation) -> Iterator[Block]:
         yield Plot("The alternatives' scores.", partial(figures.score_bars, rows))
 
 
-def _validation(result: Simulation, check: Check) -> Iterator[Block]:
+def _validation(result: Simulation, check: ProductionCheck) -> Iterator[Block]:
     whole, finest = check.whole, check.scales[0]
     cleaning = ", ".join(f"{n:,} {rule}" for rule, n in check.counts.items()) or "nothing"
     labels = [(name.capitalize(), label) for name, label in check.labels.items()]

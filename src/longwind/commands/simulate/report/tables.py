@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from longwind.commands.simulate.result import Simulation
-from longwind.commands.simulate.validation import Check
 from longwind.core.timestamps import MONTH_NAMES
+from longwind.power.fleet.validation import ProductionCheck
 from longwind.power.scores import strength
 from longwind.report.document import Cell, Column, Table
 from longwind.report.wording import MISSING, number, percent
@@ -48,15 +48,15 @@ def energy_table(result: Simulation) -> Table:
     return Table(caption, columns, rows, "Energy", strong=[-1])
 
 
-def _sample_note(check: Check) -> str:
+def _sample_note(check: ProductionCheck) -> str:
     return " ".join(f"{name.capitalize()}: {label}." for name, label in check.labels.items())
 
 
-def _own(statistics: pd.DataFrame, check: Check) -> pd.DataFrame:
+def _own(statistics: pd.DataFrame, check: ProductionCheck) -> pd.DataFrame:
     return statistics[statistics["production"] == check.name] if len(statistics) else statistics
 
 
-def headline_table(result: Simulation, check: Check) -> Table:
+def headline_table(result: Simulation, check: ProductionCheck) -> Table:
     """The variants side by side, on the fitted and on the held-out production."""
     rows: list[list[Cell]] = [
         [sample.capitalize(), variant, own["deviation"], own["relative_rmse"], own["r"]]
@@ -72,7 +72,9 @@ def _interval(low: float, high: float) -> str:
     return MISSING if pd.isna(low) else f"{number(low)} to {number(high)}"
 
 
-def statistics_table(check: Check, statistics: pd.DataFrame, sample: str, caption: str) -> Table:
+def statistics_table(
+    check: ProductionCheck, statistics: pd.DataFrame, sample: str, caption: str
+) -> Table:
     """Every time scale of one sample."""
     own = _own(statistics, check)
     own = own[(own["sample"] == sample) & (own["n"] > 1)] if len(own) else own
@@ -102,7 +104,7 @@ def statistics_table(check: Check, statistics: pd.DataFrame, sample: str, captio
     return from_frame(caption, own, columns, f"Statistics, {sample}", note)
 
 
-def summary_table(result: Simulation, check: Check) -> Table:
+def summary_table(result: Simulation, check: ProductionCheck) -> Table:
     """Quartiles and moments per unit of capacity, per turbine and in all."""
     own = _own(result.summaries, check)
     last = result.variant

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from longwind.commands.simulate.model_schema import Smoothing, Wakes
 from longwind.commands.simulate.result import Simulation
-from longwind.commands.simulate.validation import FITTED, HELD_OUT, Check
 from longwind.core.timestamps import period_text
+from longwind.power.fleet.settings import Smoothing, Wakes
+from longwind.power.fleet.validation import FITTED, HELD_OUT, ProductionCheck
 from longwind.power.long_run import LongTermProduction
 from longwind.report.wording import count, duration, length, listing, number, percent
 
@@ -56,12 +56,12 @@ def losses(result: Simulation) -> str:
     )
 
 
-def rmse_name(check: Check) -> str:
+def rmse_name(check: ProductionCheck) -> str:
     """``daily RMSE``."""
     return f"{_ADJECTIVES[check.main_scale]} RMSE"
 
 
-def finding(result: Simulation, check: Check) -> str:
+def finding(result: Simulation, check: ProductionCheck) -> str:
     """How far off the plain simulation is, and what the correction does about it."""
     sample = HELD_OUT if HELD_OUT in check.samples else FITTED
     scores = result.main_scores(check, sample)
@@ -77,7 +77,7 @@ def finding(result: Simulation, check: Check) -> str:
     return text + "".join(f" The variant “{result.variant}” errs by {e}." for e in errors[1:])
 
 
-def long_term_text(check: Check, found: LongTermProduction) -> str:
+def long_term_text(check: ProductionCheck, found: LongTermProduction) -> str:
     """The wind index's answer."""
     change = percent(found.annual_mwh / found.measured_annual_mwh - 1, signed=True)
     return (
@@ -126,7 +126,7 @@ def limitations(result: Simulation) -> Iterator[str]:
             "Monthly factors make the fitted months agree with the production by construction. "
             "Only held-out scores show what they are worth."
         )
-    if any("week" in check.labels.get(HELD_OUT, "") for check in result.checks):
+    if any(HELD_OUT in check.weekly for check in result.checks):
         yield (
             "Held-out weeks lie between fitted ones, so they do not show how the corrections hold "
             "in another year."

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, mod
 
 from longwind.core.errors import require_choice
 from longwind.core.settings import Settings
+from longwind.io.zones import parse_zone
 from longwind.power.air import PLAUSIBLE, DensityLaw
 from longwind.power.height import TERRAIN_EXPONENTS
 from longwind.power.output import DensityCorrection
@@ -190,3 +191,19 @@ class Wakes(Settings):
         """The keys that set a loss."""
         keys = ("efficiency", "power_curve", "wind_curve", "thrust_factor")
         return [key for key in keys if getattr(self, key) is not None]
+
+
+class Validation(Settings):
+    """``[validation]``."""
+
+    tz: str | None = None
+    quantity: Literal["power", "energy", "capacity-factor"] = "power"
+    min_coverage: Share = 0.5
+    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    by_year: bool = False
+
+    @field_validator("tz")
+    @classmethod
+    def _check_zone(cls, zone: str | None) -> str | None:
+        parse_zone(zone or "UTC")
+        return zone

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from longwind.commands.simulate.data_schema import Validation
 from longwind.core.arrays import Floats
 from longwind.core.climate import ratio
 from longwind.core.timestamps import DAY
+from longwind.power.fleet.settings import Validation
 from longwind.power.long_run import LongTermProduction
 from longwind.power.periods import SCALES, Scale, aggregate, pooled_energy
 from longwind.power.scores import describe, mean_scores, score
@@ -20,7 +20,7 @@ FITTED, HELD_OUT = "fitted", "held-out"
 
 
 @dataclass(eq=False, kw_only=True)
-class Check:
+class ProductionCheck:
     """One production beside its simulation.
 
     Attributes
@@ -30,6 +30,8 @@ class Check:
     samples : dict
         Under ``fitted`` and ``held-out``: ``observed`` power and each variant's [kW], on the
         run's stamps and missing outside that sample. `labels` says what the steps are.
+    weekly : set of str
+        The samples that consist of alternate weeks.
     capacity : array
         Installed at each step [kW]; `rating` is that of the mean turbine.
     resolution : int
@@ -44,6 +46,7 @@ class Check:
     source: str
     samples: dict[str, pd.DataFrame]
     labels: dict[str, str]
+    weekly: frozenset[str]
     capacity: Floats
     rating: float
     step: pd.Timedelta
@@ -111,7 +114,7 @@ class Check:
 
     def _tables(self, sample: str, frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         # Alternate weeks cover half of each month, so that chance would decide which months count.
-        weekly = "week" in self.labels[sample]
+        weekly = sample in self.weekly
         for scale in self.scales:
             if not (weekly and SCALES[scale] > 2 * DAY):
                 yield scale, self.means(frame, scale, self.rules.quantity)

@@ -1,0 +1,1 @@
+"""A fleet of plants: its power from the weather, its calibration, and its scores."""
