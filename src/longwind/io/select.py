@@ -10,11 +10,11 @@ from longwind.core.errors import InputError
 from longwind.core.record import Channel, Quantity, Record
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.timestamps import DAY
+from longwind.io.columns import matching
 from longwind.io.meanings import doubt_about_speed
 from longwind.io.names import understand
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks, listed
-from longwind.io.sheet import matching
 
 #: A channel is well covered if it has this share of the best channel's values.
 WELL_COVERED = 0.8
@@ -61,15 +61,9 @@ def select(record: Record, options: ReadOptions, near_height: float | None = Non
 
 def _named(record: Record, quantity: Quantity, name: str) -> list[Channel]:
     channels = {channel.name: channel for channel in record.find(quantity)}
-    what = f"{quantity} channel of {record.source}"
     # The reader tells repeated names apart by appending their heights and units.
-    longer = [c for key, c in channels.items() if key.casefold().startswith(f"{name.casefold()} ")]
-    try:
-        return [channels[key] for key in matching(name, {key: key for key in channels}, what)]
-    except InputError:
-        if longer:
-            return longer
-        raise
+    found = matching(name, list(channels), f"{quantity} channel of {record.source}", longer=True)
+    return [channels[key] for key in found]
 
 
 def _speed_channel(

@@ -13,8 +13,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 from longwind.core.arrays import Bools, Floats, Ints
-from longwind.core.errors import InputError, unknown_name
+from longwind.core.errors import InputError
 from longwind.io import limits, vocabulary
+from longwind.io.columns import matching
 from longwind.io.content import PARQUET, Content
 from longwind.io.layout import SPACES, Layout, find_layout, is_qualifier, kind, split
 from longwind.io.numbers import Column, decimal_mark, is_text, parse_numbers, sample
@@ -100,28 +101,6 @@ class Sheet:
         """A column's values, and which of its cells were unreadable."""
         label = f"{self.source}, column {name!r}"
         return parse_numbers(self.columns[name], label, decimal, self.decimal)
-
-
-def matching(name: str, written: dict[str, str], what: str) -> list[str]:
-    """The keys that `name` means: itself, or failing that, in any case and without a unit.
-
-    `written` maps each key to its spelling in the file. No match is an `InputError`.
-    """
-    if name in written and written[name] == name:
-        return [name]
-    for simplify in (
-        str.strip,
-        _squeezed,
-        lambda text: _squeezed(re.sub(r"[(\[].*?[)\]]", "", text)),
-    ):
-        wanted = {name, _squeezed(name)} if simplify is not str.strip else {name.strip()}
-        if found := [key for key in written if {simplify(key), simplify(written[key])} & wanted]:
-            return found
-    raise unknown_name(what, name, written)
-
-
-def _squeezed(text: str) -> str:
-    return "".join(fold(text).split())
 
 
 def read_sheet(content: Content, options: ReadOptions) -> Sheet:

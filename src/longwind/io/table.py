@@ -16,13 +16,13 @@ from longwind.core.progress import track
 from longwind.core.record import Stamp
 from longwind.core.timestamps import from_nanoseconds, infer_step
 from longwind.io import limits, timeline, zones
+from longwind.io.columns import matching
 from longwind.io.content import load
 from longwind.io.dates import NO_TIME, Dates, choose_order
 from longwind.io.files import Paths, expand, source_name
 from longwind.io.options import ReadOptions
 from longwind.io.page import UNREADABLE_STAMPS, Conventions, Page, read_page
 from longwind.io.remarks import Remarks, listed
-from longwind.io.sheet import matching
 
 #: Picks a page's columns, and may correct what is known of its stamps.
 Extract: TypeAlias = Callable[[Page], tuple[dict[str, Floats], Conventions]]
@@ -61,8 +61,8 @@ class Table(WarningsAndNotes):
 
     def column(self, name: str) -> Floats:
         """The values of a column that a user named, in any letter case; else `InputError`."""
-        names = {column: column for column in self.frame.columns}
-        return self.frame[matching(name, names, f"numeric column of {self.source}")[0]].to_numpy()
+        found = matching(name, self.frame.columns, f"numeric column of {self.source}")
+        return self.frame[found[0]].to_numpy()
 
 
 @dataclass(frozen=True, eq=False)
