@@ -13,7 +13,8 @@ from typer.testing import CliRunner
 from longwind.cli.main import app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EVERY_PAGE = [*PAGES, ROOT / "sample_data" / "README.md", ROOT / "reports" / "README.md"]
+OTHERS = ("CHANGELOG.md", "CONTRIBUTING.md", "sample_data/README.md", "reports/README.md")
+EVERY_PAGE = [*PAGES, *(ROOT / name for name in OTHERS)]
 
 
 def text(page):
@@ -43,7 +44,7 @@ def test_the_examples_run(page, sample_data, tmp_path, monkeypatch):
             assert done.exit_code == 0, done.output
 
 
-@pytest.mark.parametrize("page", EVERY_PAGE, ids=lambda p: f"{p.parent.name}/{p.name}")
+@pytest.mark.parametrize("page", EVERY_PAGE, ids=lambda p: p.relative_to(ROOT).as_posix())
 def test_links_lead_to_a_file_and_its_heading(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", text(page)):
         target = page.parent / path if path else page
