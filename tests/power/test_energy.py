@@ -90,5 +90,6 @@ def test_the_wind_index_finds_the_long_term_of_a_windy_year():
     assert list(found.forms.values()) == pytest.approx([truth] * 3, rel=1e-3)
     assert found.warnings == ()
     short = long_term_production(months[:2], pd.DataFrame({"speed": speed}, index)["2015":])
-    assert "2 of the 12" in short.warnings[0]
-    assert "2.0 years" in short.warnings[0]
+    facts = {message.code: message.fact for message in short.messages}
+    assert "2 of the 12" in facts["production.part_year"]
+    assert "2.0 years" in facts["production.short_weather"]

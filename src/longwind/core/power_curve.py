@@ -16,7 +16,31 @@ def generic_energy(speed: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False, init=False)
 class PowerCurve:
-    """Power [kW] against speed [m/s], linear between the points and zero outside them."""
+    r"""The power of a turbine or a farm against the wind speed at the hub. Call it with speeds.
+
+    Parameters
+    ----------
+    speed : array_like
+        At least two wind speeds that rise strictly, from zero or above [m/s].
+    power : array_like
+        The power at each [kW].
+
+    Raises
+    ------
+    InputError
+        If the table is too short, has a gap, or its speeds do not rise.
+
+    Notes
+    -----
+    Power is linear between the points, and zero below the first and above the last:
+
+    .. math:: P(v) = P_i + (P_{i+1} - P_i)\,\frac{v - v_i}{v_{i+1} - v_i}
+
+    Examples
+    --------
+    >>> PowerCurve([3, 13, 25], [0, 2000, 2000])([8, 25, 26]).tolist()
+    [1000.0, 2000.0, 0.0]
+    """
 
     speed: Floats
     power: Floats
@@ -33,6 +57,19 @@ class PowerCurve:
         object.__setattr__(self, "power", powers)
 
     def __call__(self, speed: ArrayLike, *, hold_last: bool = False) -> Floats:
-        """Power [kW]; missing speeds give missing power. `hold_last` ignores the cut-out."""
+        """The power at each wind speed.
+
+        Parameters
+        ----------
+        speed : array_like
+            Wind speed at the hub [m/s].
+        hold_last : bool, default False
+            Hold the last point's power at higher speeds, as if there were no cut-out.
+
+        Returns
+        -------
+        numpy.ndarray
+            Power [kW]; NaN where the speed is.
+        """
         above = self.power[-1] if hold_last else 0.0
         return np.interp(np.asarray(speed, dtype=float), self.speed, self.power, 0.0, above)

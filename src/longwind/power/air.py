@@ -19,21 +19,116 @@ _STANDARD_TEMPERATURE, _STANDARD_PRESSURE, _GAS_CONSTANT = 288.15, 101325.0, 287
 
 
 def temperature_at(height: float, temperature: ArrayLike, level: ArrayLike = 2.0) -> Floats:
-    """Temperature [K] at `height` from that at `level` [m], falling by 6.5 K per km."""
+    r"""Air temperature at another height, by the standard lapse rate of 6.5 K per km.
+
+    Parameters
+    ----------
+    height : float
+        The height wanted [m above ground].
+    temperature : array_like
+        Temperature at `level` [K].
+    level : array_like, default 2
+        The height of `temperature` [m above ground].
+
+    Returns
+    -------
+    numpy.ndarray
+        Temperature at `height` [K].
+
+    Raises
+    ------
+    InputError
+        If a temperature lies outside 150 to 350 K, as one in °C does.
+
+    Notes
+    -----
+    .. math:: T(h) = T(h_0) - 0.0065\,(h - h_0)
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
+    """
     return checked("temperature", temperature) - 0.0065 * (height - np.asarray(level))
 
 
 def pressure_at(height: float, pressure: ArrayLike, level: ArrayLike = 0.0) -> Floats:
-    """Pressure [Pa] at `height` from that at `level` [m], falling by 1 hPa per 8 m."""
+    r"""Air pressure at another height, falling by 1 hPa per 8 m.
+
+    Parameters
+    ----------
+    height : float
+        The height wanted [m above ground].
+    pressure : array_like
+        Pressure at `level` [Pa]. It is the site's own, not reduced to sea level.
+    level : array_like, default 0
+        The height of `pressure` [m above ground].
+
+    Returns
+    -------
+    numpy.ndarray
+        Pressure at `height` [Pa].
+
+    Raises
+    ------
+    InputError
+        If a pressure lies outside 30,000 to 120,000 Pa, as one in hPa does.
+
+    Notes
+    -----
+    .. math:: p(h) = p(h_0) - 12.5\,(h - h_0)
+
+    The gradient is that of air near sea level, and is meant for the height of a tower.
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
+    """
     return checked("pressure", pressure) - 12.5 * (height - np.asarray(level))
 
 
 def air_density(
     temperature: ArrayLike, pressure: ArrayLike, law: DensityLaw = "barometric"
 ) -> Floats:
-    """Density [kg/m³] from temperature [K] and pressure [Pa]; humidity is ignored.
+    r"""Density of dry air.
 
-    ``barometric`` is 1.225·(p/101325)·(288.15/T) and ``ideal-gas`` is p/(287.058·T).
+    Parameters
+    ----------
+    temperature : array_like
+        Temperature at the hub [K]; see `temperature_at`.
+    pressure : array_like
+        Pressure at the hub [Pa]; see `pressure_at`.
+    law : {"barometric", "ideal-gas"}, default "barometric"
+        Which equation to use. They differ by 0.002 %.
+
+    Returns
+    -------
+    numpy.ndarray
+        Air density [kg/m³].
+
+    Raises
+    ------
+    InputError
+        If a temperature looks like °C, or a pressure like hPa.
+
+    Notes
+    -----
+    ``barometric`` scales the standard atmosphere at sea level:
+
+    .. math:: \rho = 1.225\,\frac{p}{101325}\,\frac{288.15}{T}
+
+    ``ideal-gas`` uses the specific gas constant of dry air, :math:`R_s` = 287.058 J/(kg K), where
+    Haas (2019) misprints the molar one:
+
+    .. math:: \rho = \frac{p}{R_s\,T}
+
+    Humidity is ignored.
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
     """
     require_choice("density law", law, ("barometric", "ideal-gas"))
     quotient = checked("pressure", pressure) / checked("temperature", temperature)

@@ -15,11 +15,40 @@ SCALE_LIMITS, OFFSET_LIMITS = (0.2, 3.0), (-4.0, 4.0)
 def power_factors(
     measured: ArrayLike, simulated: ArrayLike, months: ArrayLike, capacity: ArrayLike = 1.0
 ) -> Floats:
-    """Σ measured/Σ simulated for each calendar month, over the steps valid in both (Gruber, 2017).
+    r"""The twelve monthly factors that correct simulated power to measured production.
 
-    `months` holds each step's month, January being 0. A month without data or without simulated
-    output gets 1. Given each step's installed `capacity`, both are divided by it first, so that
-    early years of a growing fleet weigh as much as late ones.
+    Parameters
+    ----------
+    measured, simulated : array_like
+        Power [kW] or energy at the same time steps, in the same unit. Gaps are NaN.
+    months : array_like of int
+        Each step's calendar month, from 0 for January to 11.
+    capacity : array_like, default 1
+        Each step's installed capacity [kW]. With it, the early years of a growing fleet weigh as
+        much as the late ones.
+
+    Returns
+    -------
+    numpy.ndarray
+        The factors by which to multiply simulated power, January first [unitless]. A month without
+        data or without simulated output gets 1.
+
+    Notes
+    -----
+    A ratio of sums over the steps :math:`t` of month :math:`m`, in all years, that are valid in
+    both series:
+
+    .. math::
+
+        k_m = \frac{\sum_{t \in m} P_{\mathrm{measured},t} / C_t}
+                   {\sum_{t \in m} P_{\mathrm{simulated},t} / C_t}
+
+    A factor above 1 can lift the output above the capacity.
+
+    References
+    ----------
+    Gruber, K. (2017). *Simulation of Synthetic Wind Power Time Series in the North-East of
+    Brazil*. Master's thesis, BOKU Vienna.
     """
     installed = np.asarray(capacity, dtype=float)
     above, below = (ratio(np.asarray(v, dtype=float), installed) for v in (measured, simulated))

@@ -22,11 +22,42 @@ TERRAIN_EXPONENTS = {
 def hourly_exponent(
     lower: ArrayLike, lower_height: ArrayLike, upper: ArrayLike, upper_height: ArrayLike
 ) -> tuple[Floats, int]:
-    """Each step's shear exponent ln(v₂/v₁)/ln(h₂/h₁), and how often 1/7 had to stand in.
+    r"""The shear exponent of each time step, from the wind speed at two heights.
 
-    It stands in where the lower level is calm, or has come within 1 m of the upper one, as a
-    level that rides on the displacement height does over tall forest. Where the upper level is
-    calm the exponent is immaterial, and 1/7 too.
+    Parameters
+    ----------
+    lower : array_like
+        Wind speed at the lower level [m/s].
+    lower_height : array_like
+        Its height [m above ground]. For MERRA's 10 m wind, that is 10 m plus the displacement
+        height.
+    upper : array_like
+        Wind speed at the upper level [m/s].
+    upper_height : array_like
+        Its height [m above ground].
+
+    Returns
+    -------
+    exponent : numpy.ndarray
+        The exponent for `power_law` [unitless]. It is not limited, and may be negative.
+    count : int
+        The number of steps with wind at the upper level at which 1/7 had to stand in.
+
+    Notes
+    -----
+    .. math:: \alpha = \frac{\ln(v_2 / v_1)}{\ln(h_2 / h_1)}
+
+    1/7 stands in where the lower level is calm, or has come within 1 m of the upper one, as a
+    level above the displacement height does over tall forest. Where the upper level is calm, the
+    exponent is immaterial, and is 1/7 too.
+
+    References
+    ----------
+    Mosshammer, S. (2016). *Assessing the validity of MERRA reanalysis data for simulation of wind
+    power production*. Master's thesis, BOKU Vienna.
+
+    Gruber, K. (2017). *Simulation of Synthetic Wind Power Time Series in the North-East of
+    Brazil*. Master's thesis, BOKU Vienna.
     """
     low, high = np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)
     bottom, top = np.asarray(lower_height, dtype=float), np.asarray(upper_height, dtype=float)
@@ -45,9 +76,37 @@ def power_law(
     *,
     roughness: ArrayLike | None = None,
 ) -> Floats:
-    """Hellman's law, v·(h/h₀)^α, for a `speed` at `level`.
+    r"""Wind speed at another height, by the power law (Hellman's law).
 
-    Without an `exponent`, α is 1/ln(h/z₀) if the `roughness` length z₀ [m] is given, else 1/7.
+    Parameters
+    ----------
+    height : float
+        The height wanted [m above ground].
+    speed : array_like
+        Wind speed at `level` [m/s].
+    level : array_like
+        The height of `speed` [m above ground].
+    exponent : array_like, optional
+        The shear exponent [unitless]: one value, or one for each step from `hourly_exponent`.
+    roughness : array_like, optional
+        The roughness length [m], which is used only without an `exponent`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Wind speed at `height` [m/s].
+
+    Notes
+    -----
+    .. math:: v(h) = v(h_0) \left(\frac{h}{h_0}\right)^\alpha
+
+    Without an `exponent`, :math:`\alpha = 1 / \ln(h / z_0)` if the roughness length :math:`z_0` is
+    given, and 1/7 otherwise.
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
     """
     if exponent is None:
         exponent = DEFAULT_EXPONENT if roughness is None else 1 / _log_height(height, roughness)
@@ -61,9 +120,39 @@ def log_profile(
     roughness: ArrayLike,
     displacement: ArrayLike = 0.0,
 ) -> Floats:
-    """v·ln((h − d)/z₀)/ln((h₀ − d)/z₀) for a `speed` at `level`.
+    r"""Wind speed at another height, by the logarithmic profile of a neutral atmosphere.
 
-    The `displacement` height d is about 0.7 of the height of the obstacles.
+    Parameters
+    ----------
+    height : float
+        The height wanted [m above ground].
+    speed : array_like
+        Wind speed at `level` [m/s].
+    level : array_like
+        The height of `speed` [m above ground].
+    roughness : array_like
+        The roughness length :math:`z_0` [m].
+    displacement : array_like, default 0
+        The displacement height :math:`d` [m], about 0.7 of the height of the obstacles.
+
+    Returns
+    -------
+    numpy.ndarray
+        Wind speed at `height` [m/s].
+
+    Raises
+    ------
+    InputError
+        Unless :math:`z_0` is above zero, and below both :math:`h - d` and :math:`h_0 - d`.
+
+    Notes
+    -----
+    .. math:: v(h) = v(h_0)\,\frac{\ln((h - d) / z_0)}{\ln((h_0 - d) / z_0)}
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
     """
     ground = np.asarray(displacement, dtype=float)
     above, start = height - ground, np.asarray(level) - ground
@@ -80,9 +169,38 @@ def between_levels(
     *,
     logarithmic: bool = False,
 ) -> Floats:
-    """Interpolate or extrapolate two levels, linearly in height or in its logarithm.
+    r"""Interpolate between two levels, or extrapolate along the same line.
 
-    The result is never below zero, and is missing where the levels coincide.
+    Parameters
+    ----------
+    height : float
+        The height wanted [m above ground].
+    first : array_like
+        Wind speed [m/s], temperature [K] or air density [kg/m³] at one level.
+    first_height : array_like
+        Its height [m above ground].
+    second : array_like
+        The same quantity at another level.
+    second_height : array_like
+        Its height [m above ground].
+    logarithmic : bool, default False
+        Draw the line against the logarithm of height.
+
+    Returns
+    -------
+    numpy.ndarray
+        The quantity at `height`. It is never below zero, and is NaN where the levels coincide.
+
+    Notes
+    -----
+    .. math:: f(h) = f_1 + (f_2 - f_1)\,\frac{x - x_1}{x_2 - x_1}
+
+    Here :math:`x` is :math:`h`, or :math:`\ln h` if `logarithmic`.
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
     """
     wanted, one, two = (np.asarray(h, dtype=float) for h in (height, first_height, second_height))
     if logarithmic:

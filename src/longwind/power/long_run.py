@@ -1,6 +1,6 @@
 """Energy over many years: of a fleet held at one capacity, and of a farm by the wind index."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from typing import Any, get_args
@@ -11,7 +11,7 @@ import pandas as pd
 from longwind.core.arrays import Floats
 from longwind.core.climate import long_term_mean
 from longwind.core.errors import InputError
-from longwind.core.messages import WarningsAndNotes
+from longwind.core.messages import Message, WarningsAndNotes, warning
 from longwind.core.power_curve import generic_energy
 from longwind.core.series import SeriesLike, as_series
 from longwind.core.statistics import correlation
@@ -35,7 +35,7 @@ COMPLETE = 0.99
 def installed_capacity(
     index: pd.DatetimeIndex, capacities: Sequence[float], commissioned: Sequence[pd.Timestamp]
 ) -> Floats:
-    """The capacity commissioned by each of the rising stamps; a naive date is in UTC."""
+    """The capacity commissioned by each of the rising timestamps; a naive date is in UTC."""
     first = np.searchsorted(nanoseconds(index), [date.value for date in commissioned])
     return np.bincount(first, capacities, len(index) + 1).cumsum()[:-1]
 
@@ -87,18 +87,25 @@ def summarise_long_run(power: pd.Series, zone: tzinfo = UTC) -> LongRun:
 
 @dataclass(frozen=True, eq=False)
 class LongTermProduction(WarningsAndNotes):
-    """An operating farm's production, corrected to the long term by the wind index.
+    """An operating farm's production, corrected to the long term by `long_term_production`.
 
     Attributes
     ----------
     annual_mwh : float
-        The long-term mean year, with the losses and downtime of the measured months.
+        The long-term annual energy production (AEP) [MWh], with the losses and downtime of the
+        measured months.
     measured_annual_mwh : float
-        The measured months' mean power over a year, uncorrected.
+        The measured months' mean power over a year, uncorrected [MWh].
+    form : str
+        The form of the wind index that gave `annual_mwh`.
     forms : dict
-        `annual_mwh` by each form of the index that the months allow.
+        `annual_mwh` by each form that the months allow.
+    correlation : float
+        Pearson's r of the monthly power and the wind index.
     months : pandas.DataFrame
         Each month's mean ``power`` [kW], and its ``index``, which is 1 in a mean wind.
+    warnings : tuple of str
+        What makes the result uncertain; ``messages`` has them with their codes.
     """
 
     annual_mwh: float
@@ -116,15 +123,49 @@ def long_term_production(
     turbine: Turbine | None = None,
     form: IndexForm = "whole",
 ) -> LongTermProduction:
-    """Correct a farm's monthly totals [MWh] to the long term of a reference's wind.
+    r"""The long-term annual energy production (AEP) of an operating farm, by the wind index.
 
-    Each total is indexed by its month, or by any stamp within it. The wind index is formed with
-    the `turbine`'s curve, for which the reference should be near hub height, or with the generic
-    min(u, 13)². `form` is ``whole``, ``monthly`` or ``regression``.
+    Parameters
+    ----------
+    monthly_mwh : pandas.Series
+        The farm's energy in each month [MWh], indexed by the month or by a timestamp within it.
+    reference : WindSeries or pandas.DataFrame
+        The long-term ``speed`` [m/s]. A month counts if the reference covers over 90 % of it.
+    turbine : Turbine, optional
+        Its power curve turns the reference into energy, for which the reference should be near hub
+        height. By default the generic :math:`\min(v, 13)^2` does.
+    form : {"whole", "monthly", "regression"}, default "whole"
+        How the months are combined. ``regression`` needs three of them.
+
+    Returns
+    -------
+    LongTermProduction
+        With a warning if a calendar month is lacking, if the reference is shorter than 9.5 years,
+        or if the correlation is below 0.8.
+
+    Notes
+    -----
+    The wind index :math:`I_m` is the reference's mean energy in month :math:`m` over its long-term
+    mean, in which each calendar month weighs by its days (MoMM). With the farm's mean power
+    :math:`P_m`, and bars for means over the months, the long-term power is
+
+    .. math::
+
+        P_\mathrm{whole} = \bar P / \bar I, \qquad
+        P_\mathrm{monthly} = \overline{P_m / I_m}, \qquad
+        P_\mathrm{regression} = \bar P + b\,(1 - \bar I)
+
+    where :math:`b` is the least-squares slope of :math:`P_m` on :math:`I_m`. A year has
+    8,766 hours.
+
+    References
+    ----------
+    Svensson, E. (2012). *Performance of long term wind estimation method at wind power
+    development*. Master's thesis, Chalmers University of Technology.
     """
-    if not isinstance(stamps := monthly_mwh.index, pd.DatetimeIndex | pd.PeriodIndex):
+    if not isinstance(index := monthly_mwh.index, pd.DatetimeIndex | pd.PeriodIndex):
         raise InputError("The monthly production needs a DatetimeIndex or a PeriodIndex.")
-    dates = stamps.to_timestamp() if isinstance(stamps, pd.PeriodIndex) else stamps
+    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
     months = dates.tz_localize(None).to_period("M")
     if not months.is_unique:
         raise InputError(f"The production has several values for {months[months.duplicated()][0]}.")
@@ -152,12 +193,25 @@ def by_wind_index(months: pd.DataFrame, whole: pd.Series, form: IndexForm) -> Lo
     r = correlation(power, index)
     years = whole.count() * infer_step(whole.index).value / HOUR / HOURS_IN_YEAR
     seen = len(set(calendar_months(months.index + pd.Timedelta(days=2))))
-    doubts = (
-        (seen < 12, f"it rests on only {seen} of the 12 calendar months"),
-        (years < 9.5, f"the weather covers only {years:.1f} years, which is not a long term"),
-        (r < 0.8, f"monthly production follows the wind index poorly (r = {r:.2f})"),
-    )
-    found = [text for applies, text in doubts if applies]
-    warnings = (f"The long-term production is uncertain: {'; '.join(found)}.",) if found else ()
-    measured = float(power.mean()) * annual
+    measured, warnings = float(power.mean()) * annual, tuple(_doubts(seen, years, r))
     return LongTermProduction(forms[form], measured, form, forms, r, months, warnings)
+
+
+def _doubts(months: int, years: float, r: float) -> Iterator[Message]:
+    if months < 12:
+        yield warning(
+            "production.part_year",
+            f"The long-term production rests on only {months} of the 12 calendar months.",
+        )
+    if years < 9.5:
+        yield warning(
+            "production.short_weather",
+            f"The long-term production is uncertain: the weather covers only {years:.1f} years, "
+            "which is not a long term.",
+        )
+    if r < 0.8:
+        yield warning(
+            "production.weak_index",
+            "The long-term production is uncertain: monthly production follows the wind index "
+            f"poorly (r = {r:.2f}).",
+        )

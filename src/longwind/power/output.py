@@ -22,7 +22,42 @@ def coefficient_power(
     *,
     cap: float | None = None,
 ) -> Floats:
-    """ρ·π·D²·v³·cp(v)/8, with cp zero outside its table, and at most `cap` [kW]."""
+    r"""A turbine's power from its power coefficients.
+
+    Parameters
+    ----------
+    coefficient : RatioCurve
+        The power coefficient :math:`c_p` against wind speed. It is taken as zero outside its table.
+    diameter : float
+        The rotor's diameter [m].
+    speed : array_like
+        Wind speed at the hub [m/s].
+    density : array_like
+        Air density at the hub [kg/m³].
+    cap : float, optional
+        The greatest power [kW]. Without it, dense air can lift the power above the rating.
+
+    Returns
+    -------
+    numpy.ndarray
+        Power [kW].
+
+    Raises
+    ------
+    InputError
+        If a coefficient exceeds the Betz limit of 0.593, or a density is implausible.
+
+    Notes
+    -----
+    In watts,
+
+    .. math:: P = \frac{\pi}{8}\,\rho\,D^2\,v^3\,c_p(v)
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
+    """
     if coefficient.ratio.max() > BETZ_LIMIT:
         raise InputError(
             f"A power coefficient of {coefficient.ratio.max():g} exceeds the Betz limit of "
@@ -43,11 +78,55 @@ def density_corrected_power(
     curve_density: float = STANDARD_DENSITY,
     fixed_cut_out: bool = False,
 ) -> Floats:
-    """Power from a curve whose points (vᵢ, Pᵢ) move with each step's density [kg/m³].
+    r"""Power from a power curve that is corrected for the air density of each time step.
 
-    With r = `curve_density`/ρ, they move to (vᵢ·r^⅓, Pᵢ) for ``pitch`` (IEC 61400-12), to
-    (vᵢ, Pᵢ/r) for ``stall``, and to (vᵢ·r^q, Pᵢ) for ``svenningsen``, where q rises linearly
-    from ⅓ at 7.5 m/s to ⅔ at 12.5 m/s. The cut-out moves with them, unless `fixed_cut_out`.
+    Parameters
+    ----------
+    curve : PowerCurve
+        The curve at `curve_density`.
+    speed : array_like
+        Wind speed at the hub [m/s].
+    density : array_like
+        Air density at the hub [kg/m³].
+    kind : {"svenningsen", "pitch", "stall"}, default "svenningsen"
+        The correction. The first two are for pitch-regulated turbines.
+    curve_density : float, default 1.225
+        The air density for which the curve holds [kg/m³].
+    fixed_cut_out : bool, default False
+        Keep the cut-out speed where it is, as a real turbine does. By default it moves with the
+        other points.
+
+    Returns
+    -------
+    numpy.ndarray
+        Power [kW].
+
+    Notes
+    -----
+    With :math:`r = \rho_\mathrm{curve} / \rho`, each point :math:`(v_i, P_i)` of the curve moves,
+    and the power is interpolated linearly between the moved points:
+
+    .. math::
+
+        (v_i, P_i) \to \begin{cases}
+            (v_i\,r^{1/3},\ P_i) & \text{pitch} \\
+            (v_i,\ P_i / r) & \text{stall} \\
+            (v_i\,r^{q_i},\ P_i) & \text{svenningsen}
+        \end{cases}
+
+    The first two are those of IEC 61400-12-1. Svenningsen's :math:`q_i` is 1/3 up to 7.5 m/s, 2/3
+    from 12.5 m/s, and :math:`v_i / 15 - 1/6` between.
+
+    References
+    ----------
+    IEC 61400-12-1 (2005). *Wind turbines, Part 12-1: Power performance measurements of electricity
+    producing wind turbines*. International Electrotechnical Commission, Geneva.
+
+    Svenningsen, L. (2010). *Power Curve Air Density Correction and Other Power Curve Options in
+    WindPRO*. EMD International A/S, Aalborg.
+
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
     """
     require_choice("density correction", kind, get_args(DensityCorrection))
     if density is None:
@@ -61,9 +140,7 @@ def density_corrected_power(
     if kind == "pitch":
         power = moving(speeds / np.cbrt(density_ratio))
     else:
-        power = _svenningsen(moving, speeds.ravel(), np.log(density_ratio).ravel()).reshape(
-            speeds.shape
-        )
+        power = _svenningsen(moving, speeds, density_ratio)
     if fixed_cut_out:
         return np.where((speeds > cut_out(curve)) & ~np.isnan(power), curve(speeds), power)
     return power
@@ -82,22 +159,20 @@ def _exponent(speed: Floats) -> Floats:
     return np.clip(speed / 15 - 1 / 6, 1 / 3, 2 / 3)
 
 
-def _svenningsen(curve: PowerCurve, speed: Floats, log_thinness: Floats) -> Floats:
+def _svenningsen(curve: PowerCurve, speed: Floats, density_ratio: Floats) -> Floats:
     """Move only the two points around each speed: guess them, then walk where the guess is off."""
     exponent, last = _exponent(curve.speed), len(curve.speed) - 2
-    standard = speed * np.exp(-_exponent(speed) * log_thinness)
+    log_ratio = np.log(density_ratio)
+    standard = speed * np.exp(-_exponent(speed) * log_ratio)
     segment = np.clip(np.searchsorted(curve.speed, standard) - 1, 0, last)
-    share = np.empty(len(speed))
-    todo: slice | np.ndarray = slice(None)
     for _ in curve.speed:
-        point, logs = segment[todo], log_thinness[todo]
-        low = curve.speed[point] * np.exp(exponent[point] * logs)
-        high = curve.speed[point + 1] * np.exp(exponent[point + 1] * logs)
-        share[todo] = found = (speed[todo] - low) / (high - low)
-        off = np.flatnonzero(((found < 0) & (point > 0)) | ((found > 1) & (point < last)))
-        if not len(off):
+        low, high = (
+            curve.speed[point] * np.exp(exponent[point] * log_ratio)
+            for point in (segment, segment + 1)
+        )
+        down, up = (speed < low) & (segment > 0), (speed > high) & (segment < last)
+        if not (down | up).any():
             break
-        todo = off if isinstance(todo, slice) else todo[off]
-        segment[todo] += np.where(found[off] > 1, 1, -1)
-    power = curve.power[segment] + share * np.diff(curve.power)[segment]
-    return np.where((share < 0) | (share > 1), 0.0, power)
+        segment = segment + up - down
+    power = curve.power[segment] + (speed - low) / (high - low) * np.diff(curve.power)[segment]
+    return np.where((speed < low) | (speed > high), 0.0, power)

@@ -33,7 +33,7 @@ SCALES: dict[Scale, int] = {
 
 
 def period_edges(index: pd.DatetimeIndex, scale: Scale, zone: tzinfo = UTC) -> Ints:
-    """The starts [ns] of the periods that span rising stamps, then the end of the last."""
+    """The starts [ns] of the periods that span rising timestamps, then the end of the last."""
     require_choice("time scale", scale, SCALES)
     if (length := SCALES[scale]) <= HOUR:
         first, last = nanoseconds(index)[[0, -1]] // length
@@ -82,5 +82,5 @@ def pooled_energy(
 
 
 def calendar_month(index: pd.DatetimeIndex, zone: tzinfo) -> Ints:
-    """Each stamp's calendar month in `zone`, January being 0."""
+    """Each timestamp's calendar month in `zone`, January being 0."""
     return wall_clock(index, zone).month.to_numpy() - 1

@@ -27,18 +27,40 @@ def clean_power(
     failed: Bools | None = None,
     channels: Sequence[Floats] = (),
 ) -> tuple[Floats, dict[str, int]]:
-    """A turbine's or a farm's power [kW] with bad steps missing, and how many each rule found.
+    """Remove the faulty steps from a turbine's or a farm's measured power.
 
     Parameters
     ----------
-    negative : {"drop", "zero", "keep"}
+    power : array_like
+        Measured power [kW].
+    nameplate : float
+        The rated power [kW].
+    negative : {"drop", "zero", "keep"}, default "drop"
         What becomes of standby draw. Dropping it discards calms, and so raises the mean.
-    limit : float
-        Power above this multiple of the `nameplate` [kW] is dropped.
+    limit : float, default 1.05
+        Power above this multiple of `nameplate` is dropped.
     failed : array of bool, optional
-        The steps whose status is an error.
-    channels : sequence of arrays
+        The steps whose status is an error, which are dropped.
+    channels : sequence of arrays, optional
         The turbine's other channels. A step is dropped if they and the power all read zero.
+
+    Returns
+    -------
+    power : numpy.ndarray
+        A copy of the power [kW], with NaN at the dropped steps.
+    counts : dict
+        The number of steps that each rule changed, for the rules that changed any.
+
+    Notes
+    -----
+    The rules are ``error status``, ``all channels zero``, ``negative`` and ``above the limit``. A
+    step is counted under the first that drops it. Standby draw that is set to zero is counted as
+    ``negative, set to zero``. Zero power alone is valid.
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
     """
     require_choice("treatment of negative power", negative, get_args(Negative))
     values = np.array(power, dtype=float)

@@ -18,22 +18,59 @@ _FEW = 25
 
 
 def score(simulated: ArrayLike, observed: ArrayLike, confidence: float = 0.95) -> dict[str, float]:
-    """Compare two evenly spaced series, whose gaps are NaN, on the steps valid in both.
+    r"""Statistics of a simulated against an observed series, on the steps that are valid in both.
+
+    Parameters
+    ----------
+    simulated, observed : array_like
+        Power or wind speed at the same evenly spaced time steps, in the same unit. Gaps are NaN.
+    confidence : float, default 0.95
+        The confidence level of the intervals of r, as a fraction.
 
     Returns
     -------
     dict
-        ``n``; Pearson's ``r`` and ``r_squared``; ``spearman`` if n ≤ 25; the interval ``r_low``
-        to ``r_high`` for independent samples, and ``r_low_effective`` to ``r_high_effective``
-        for the ``n_effective`` that autocorrelation leaves; ``mean_simulated``,
-        ``mean_observed``, ``bias``, ``rmse`` and ``relative_rmse`` (over the observed mean);
-        the ``ratio`` of the totals and its ``deviation`` from 1; ``least_difference`` and
-        ``greatest_difference``. What is undefined is NaN.
+        Differences are simulated − observed, shares are fractions, and what is undefined is NaN.
+
+        - ``n``, ``n_effective``: the number of steps, and of independent ones.
+        - ``r``, ``r_squared``: Pearson's correlation and its square.
+        - ``spearman``: the rank correlation, if n ≤ 25.
+        - ``r_low``, ``r_high``: the confidence interval of r for independent steps.
+        - ``r_low_effective``, ``r_high_effective``: the same for ``n_effective``.
+        - ``mean_simulated``, ``mean_observed``, ``bias``, ``rmse``: in the series' unit.
+        - ``relative_rmse``: the RMSE over the observed mean.
+        - ``ratio``, ``deviation``: the simulated total over the observed one, and that less 1.
+        - ``least_difference``, ``greatest_difference``: in the series' unit.
+
+    Notes
+    -----
+    The interval is that of Fisher's transformation, with the normal quantile :math:`z`:
+
+    .. math:: \tanh\left(\operatorname{artanh} r \pm \frac{z}{\sqrt{n - 3}}\right)
+
+    Hourly values are far from independent, which makes it too narrow. With the lag-one
+    autocorrelations :math:`a` and :math:`b` of the two series (Bretherton et al., 1999),
+
+    .. math:: n_\mathrm{effective} = n\,\min\left(1, \frac{1 - ab}{1 + ab}\right)
+
+    References
+    ----------
+    Mosshammer, S. (2016). *Assessing the validity of MERRA reanalysis data for simulation of wind
+    power production*. Master's thesis, BOKU Vienna.
+
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
+
+    Bretherton, C. S., Widmann, M., Dymnikov, V. P., Wallace, J. M. and Bladé, I. (1999). The
+    effective number of spatial degrees of freedom of a time-varying field. *Journal of Climate*,
+    12(7), 1990–2009.
     """
     one, two = np.asarray(simulated, dtype=float), np.asarray(observed, dtype=float)
     x, y = concurrent(one, two)
     n, r = len(x), correlation(x, y)
     effective = effective_count(n, autocorrelation(one), autocorrelation(two))
+    low, high = correlation_interval(r, n, confidence)
+    wide_low, wide_high = correlation_interval(r, effective, confidence)
     ranks = [pd.Series(values).rank().to_numpy() for values in (x, y)] if n <= _FEW else None
     if not n:
         x = y = np.array([np.nan])
@@ -42,10 +79,11 @@ def score(simulated: ArrayLike, observed: ArrayLike, confidence: float = 0.95) -
         "r": r,
         "r_squared": r**2,
         "spearman": correlation(*ranks) if ranks else math.nan,
-        **dict(zip(("r_low", "r_high"), correlation_interval(r, n, confidence), strict=True)),
+        "r_low": low,
+        "r_high": high,
         "n_effective": effective,
-        "r_low_effective": (wider := correlation_interval(r, effective, confidence))[0],
-        "r_high_effective": wider[1],
+        "r_low_effective": wide_low,
+        "r_high_effective": wide_high,
         "mean_simulated": float(x.mean()),
         "mean_observed": float(y.mean()),
         "bias": float((x - y).mean()),

@@ -8,7 +8,6 @@ import numpy as np
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.power_curve import PowerCurve
-from longwind.core.solve import bisect
 from longwind.core.statistics import rmse
 from longwind.core.weibull import Weibull
 from longwind.power.turbine import with_close_points
@@ -27,21 +26,56 @@ def smooth_curve(
     reach: float = 15.0,
     normalise: bool = False,
 ) -> PowerCurve:
-    """The curve averaged over a normal spread of speeds, σ = `sigma` + `turbulence`·v.
-
-    Pₛ(v) = Σ Δ·P(u)·exp(−(v − u − μ)²/(2σ²))/(σ√(2π)) for u from v − W to v + W, at the curve's
-    speeds and at further ones up to W beyond its end. Where σ is zero, so is Pₛ. A coarse
-    table first gets a point at each whole speed.
+    r"""Average a power curve over the spread of wind speeds that turbines in an area see.
 
     Parameters
     ----------
-    shift : float or Weibull
-        μ [m/s], which moves the curve towards higher speeds. Given a distribution, μ is chosen
-        so that mean output under it stays as it was.
-    block, reach : float
-        Δ and W [m/s].
-    normalise : bool
-        Make the weights sum to 1, which they fail to do where σ is below about Δ/2.
+    curve : PowerCurve
+        The curve of a turbine, a farm or a cluster.
+    turbulence : float, default 0
+        The turbulence intensity :math:`I`, as a fraction.
+    sigma : float, default 0
+        The part :math:`\sigma_0` of the spread that is the same at all speeds [m/s]. It or
+        `turbulence` must be above zero. Staffell and Pfenninger (2016) take 0.6 m/s, with a
+        `turbulence` of 0.2.
+    shift : float or Weibull, default 0
+        :math:`\mu` [m/s], which moves the curve towards higher speeds. Given a distribution of
+        speeds, it is chosen within ±3 m/s so that the mean power stays as it was.
+    block : float, default 0.5
+        The step :math:`\Delta` of the sum [m/s].
+    reach : float, default 15
+        The half-width :math:`W` of the sum [m/s].
+    normalise : bool, default False
+        Make the weights sum to 1, which they fail to do where :math:`\sigma` is below about
+        :math:`\Delta / 2`.
+
+    Returns
+    -------
+    PowerCurve
+        At the curve's own speeds, and at further ones up to `reach` beyond its end.
+
+    Notes
+    -----
+    With :math:`\sigma = \sigma_0 + I v`, and :math:`u` in steps of :math:`\Delta`,
+
+    .. math::
+
+        P_s(v) = \sum_{u = v - W}^{v + W} \frac{\Delta\,P(u)}{\sigma \sqrt{2 \pi}}
+                 \exp\left(-\frac{(v - u - \mu)^2}{2 \sigma^2}\right)
+
+    Where :math:`\sigma` is zero, so is :math:`P_s`. A table with points more than 1.5 m/s apart
+    first gets one at each whole speed between them.
+
+    References
+    ----------
+    Nørgaard, P. and Holttinen, H. (2004). A multi-turbine power curve approach. *Nordic Wind Power
+    Conference*, Chalmers University of Technology.
+
+    Staffell, I. and Pfenninger, S. (2016). Using bias-corrected reanalysis to simulate current and
+    future wind power output. *Energy*, 114, 1224–1239. https://doi.org/10.1016/j.energy.2016.08.068
+
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
     """
     if min(turbulence, sigma) < 0 or turbulence + sigma == 0 or not 0 < block <= reach:
         raise InputError("Smoothing needs a turbulence or a sigma above 0, and 0 < block ≤ reach.")
@@ -68,7 +102,9 @@ def smooth_curve(
     def loss(by: float) -> float:
         return float(frequency @ (curve(speeds) - shifted(by)(speeds)))
 
-    return shifted(bisect(loss, -3, 3, steps=24))
+    from scipy.optimize import brentq
+
+    return shifted(-3 if loss(-3) >= 0 else 3 if loss(3) <= 0 else brentq(loss, -3, 3))
 
 
 def fit_sigma(simulate: Callable[[float], Floats], measured: Floats) -> float:
@@ -77,11 +113,5 @@ def fit_sigma(simulate: Callable[[float], Floats], measured: Floats) -> float:
 
     if np.isnan(rmse(simulate(1.0), measured)):
         raise InputError("Fitting sigma needs steps with both simulated and measured power.")
-    return float(
-        minimize_scalar(
-            lambda sigma: rmse(simulate(sigma), measured),
-            bounds=(0.3, 5.0),
-            method="bounded",
-            options={"xatol": 1e-3},
-        ).x
-    )
+    search = {"bounds": (0.3, 5.0), "method": "bounded", "options": {"xatol": 1e-3}}
+    return float(minimize_scalar(lambda sigma: rmse(simulate(sigma), measured), **search).x)
