@@ -78,3 +78,14 @@ def test_a_limit_is_explained_in_the_user_s_own_spelling(tmp_path):
     path.write_bytes(path.read_bytes().replace(b"gust_factor = 1.5", b"gust_factor = 0.5"))
     with pytest.raises(lw.InputError, match=r"'gust_factor' is 0\.5"):
         lw.rerun(path)
+
+
+@pytest.mark.parametrize(("out", "meant"), [("~/a", "home/a"), ("./~/a", "~/a"), ("~b-c", "~b-c")])
+def test_only_a_leading_tilde_in_the_output_folder_is_the_home(tmp_path, monkeypatch, out, meant):
+    if out == "~b-c" and sys.platform == "win32":
+        pytest.skip("Windows takes any name for a user")
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    command("gust", 10, "--json", "--report", "none", "--out", out)
+    assert list(tmp_path.rglob("result.json")) == [tmp_path / meant / "result.json"]

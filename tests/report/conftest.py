@@ -20,7 +20,6 @@ from longwind.report.document import (
     KeyFigure,
     KeyFigures,
     Number,
-    PageBreak,
     Paragraph,
     Plot,
     Section,
@@ -64,7 +63,6 @@ def _toy_document(result):
         Bullets([name]),
         Facts([(name, name)]),
         Table(name, columns, rows, note=name, strong=[0]),
-        PageBreak(),
         Plot(name, lambda: _toy_figure(name)),
     ]
     sections = [Section("Summary", summary), Section(name, details), closing(result)]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from longwind.report.csv_file import write_csv
-from longwind.report.tab_file import write_tab
+from longwind.report.wind_files import write_tab
 
 RANDOM = np.random.default_rng(0)
 SPEED = 8 * RANDOM.weibull(2, 20_000)
@@ -15,7 +15,7 @@ DIRECTION = RANDOM.vonmises(1, 1, len(SPEED)) * 180 / np.pi % 360
 CALM = RANDOM.random(len(SPEED)) < 0.3
 
 
-def test_csv_has_utc_stamps_and_empty_gaps(tmp_path):
+def test_csv_has_utc_timestamps_and_empty_gaps(tmp_path):
     index = pd.DatetimeIndex(["1969-12-31 23:59:30", "2024-02-29 01:10:00"], tz="Europe/Berlin")
     frame = pd.DataFrame({"a": [-0.0001, np.nan], "b": [1.26, 2], "c": [True, False]}, index)
     write_csv(tmp_path / "x.csv", frame, {"a": 2, "b": 1})
@@ -24,6 +24,13 @@ def test_csv_has_utc_stamps_and_empty_gaps(tmp_path):
         b"1969-12-31T22:59:30Z,0,1.3,1",
         b"2024-02-29T00:10:00Z,,2,0",
     ]
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+def test_csv_has_a_column_of_times_in_utc(tmp_path, zone):
+    times = pd.to_datetime(["2024-07-01 10:00:00.7", None], utc=True).tz_convert(zone)
+    write_csv(tmp_path / "x.csv", pd.DataFrame({"n": [1, 2], "from": times}))
+    assert (tmp_path / "x.csv").read_bytes() == b"n,from\n1,2024-07-01T10:00:00Z\n2,\n"
 
 
 def test_csv_text_cannot_become_a_formula(tmp_path):

@@ -4,6 +4,7 @@ import base64
 import html
 import io
 import re
+import tomllib
 from xml.etree import ElementTree
 
 import openpyxl
@@ -40,7 +41,7 @@ def test_users_text_stays_text(toy, tmp_path, name):
     assert name in ElementTree.fromstring(pictures(page)[0]).itertext()
 
     pages = pdf_pages(tmp_path)
-    assert len(pages) == 3
+    assert len(pages) == 2
     assert "".join(pages[0].split()).count("".join(name.split())) == 7
 
     book = openpyxl.load_workbook(tmp_path / "tables.xlsx")
@@ -109,8 +110,33 @@ def test_a_bad_logo_is_refused(toy, tmp_path, content):
     logo = tmp_path / "logo.png"
     if content is not None:
         logo.write_bytes(content)
-    with pytest.raises(InputError, match="logo .*logo.png"):
+    with pytest.raises(InputError, match=r"logo .*logo\.png|SVG logo .* PNG of it with logo="):
         write(toy(), tmp_path / "out", logo=logo)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_logo_in_memory_is_shown_like_its_file_but_not_stored(toy, tmp_path):
+    Image.new("RGB", (40, 10), "navy").save(logo := tmp_path / "logo.png")
+    pages, stored = [], []
+    for given in (logo, logo.read_bytes()):
+        write(toy(), tmp_path, report="html", project="Hill", logo=given)
+        pages.append((tmp_path / "report.html").read_bytes())
+        stored.append(tomllib.loads((tmp_path / "settings.toml").read_text("utf-8"))["report"])
+    assert pages[0] == pages[1]
+    assert stored == [{"project": "Hill", "logo": "logo.png"}, {"project": "Hill"}]
+
+
+@pytest.mark.parametrize(
+    ("logo", "report", "cause"),
+    [
+        (b"", "html", "given as bytes is not a readable"),
+        (Image.new("RGB", (4, 4)), "html", "logo= takes an image's path or its bytes, not Image"),
+        (io.BytesIO(SVG), "none", "not BytesIO"),
+    ],
+)
+def test_other_data_is_no_logo(toy, tmp_path, logo, report, cause):
+    with pytest.raises(InputError, match=cause):
+        write(toy(), tmp_path / "out", report=report, logo=logo)
     assert not (tmp_path / "out").exists()
 
 

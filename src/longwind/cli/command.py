@@ -67,7 +67,7 @@ def _value(name: str, field: FieldInfo, typed: Any) -> Any:
 def _run(name: str, given: dict[str, Any], json: bool) -> None:
     from longwind.commands.output import write
     from longwind.core.stored import to_json
-    from longwind.report.cover import read_logo
+    from longwind.report.logo import read_logo
 
     kind = settings_of(name)
     output = OutputOptions.from_keywords(

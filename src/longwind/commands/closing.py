@@ -26,18 +26,11 @@ def closing(result: Result) -> Section:
         blocks += [Heading("Chosen and assumed"), Bullets(notes)]
     blocks += [Heading("Repeating the work"), Paragraph(_how_to_repeat(result))]
     if inputs := result.run.inputs:
+        note = "For several files, the checksum is that of their sorted checksums."
         several = any(len(entry.files) > 1 for entry in inputs)
-        blocks.append(
-            Table(
-                "Input files.",
-                [Column("Input"), Column("Files", digits=0), Column("SHA-256", code=True)],
-                [[entry.name, len(entry.files), entry.sha256] for entry in inputs],
-                sheet="Inputs",
-                note="For several files, the checksum is that of their sorted checksums."
-                if several
-                else "",
-            )
-        )
+        columns = [Column("Input"), Column("Files", digits=0), Column("SHA-256", code=True)]
+        rows = [(entry.name, len(entry.files), entry.sha256) for entry in inputs]
+        blocks.append(Table("Input files.", columns, rows, "Inputs", note if several else ""))
     libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
     python = f"{platform.python_version()} on {platform.system()}"
     blocks.append(Facts([("longwind", __version__), ("Python", python), ("Libraries", libraries)]))

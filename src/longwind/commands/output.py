@@ -12,10 +12,10 @@ from longwind.commands.result import Result
 from longwind.commands.settings import OutputOptions
 from longwind.commands.settings_file import settings_text, written_beside
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 from longwind.core.paths import SETTINGS_NAME, user_path
-from longwind.core.settings import takes
+from longwind.core.settings import in_memory, takes
 from longwind.core.stored import checksum, to_json
-from longwind.report.cover import Cover
 from longwind.report.staging import ANOTHER_FOLDER, among, publish, staging
 
 #: File names, each with the function that writes the file to a path.
@@ -35,19 +35,38 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
     result : Result
         What `correct`, `compare`, `simulate`, `synthesize` or `rerun` returned.
     out : path
-        The folder, which is created if need be.
+        The folder, which is created if need be. A leading ``~`` is the home folder.
     **options
 
     Returns
     -------
     list of pathlib.Path
         The files written, then any that were kept under a new name.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be written, a file would replace an input, or the logo is no image.
+        The folder is then left as it was.
+
+    Notes
+    -----
+    Every run writes ``result.json``, ``settings.toml`` and its command's data files. A report adds
+    ``report.html``, ``report.pdf`` or both, ``tables.xlsx``, and the command's slower exports.
+
+    The `logo` is an image's path or its bytes. Bytes are not stored in ``settings.toml``, so the
+    report of a rerun has no logo unless it is given again.
     """
     output, folder = OutputOptions.from_keywords(**options), user_path(out)
-    cover = Cover(output.project, output.client, output.author, output.logo)
-    writers = _writers(result, output.report, cover)
+    logo = output.logo
+    if logo is not None and in_memory(logo) and not isinstance(logo, bytes):
+        kind = type(logo).__name__
+        raise InputError(Option("logo"), f" takes an image's path or its bytes, not {kind}.")
+    cover = {"project": output.project, "client": output.client, "author": output.author}
+    writers = _writers(result, output.report, {**cover, "logo": logo})
     names = [*writers, SETTINGS_NAME, "result.json"]
-    inputs = [*result.run.files, *filter(None, [cover.logo])]
+    logo_file = None if in_memory(logo) else logo
+    inputs = [*result.run.files, *filter(None, [logo_file])]
     if clashes := among(inputs, (folder / name for name in names)):
         raise InputError(
             f"{clashes[0]} is an input of this run and would be overwritten.", remedy=ANOTHER_FOLDER
@@ -57,7 +76,7 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
             writer(stage / name)
         (stage / "result.json").write_bytes(to_json(result.to_dict()).encode() + b"\n")
         written = {name: checksum(stage / name) for name in names if name != SETTINGS_NAME}
-        text = settings_text(result.run, folder, vars(cover), written)
+        text = settings_text(result.run, folder, {**cover, "logo": logo_file}, written)
         (stage / SETTINGS_NAME).write_bytes(text.encode("utf-8", "replace"))
         earlier = written_beside(folder / SETTINGS_NAME)
         for path in among(inputs, (folder / name for name in earlier)):
@@ -68,33 +87,30 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
 
 def notebook_html(result: Result) -> str:
     """The summary of the result's report, with styles that reach nothing else on the page."""
-    from longwind.report.html_page import render
     from longwind.report.layout import lay_out
+    from longwind.report.renderers import html
 
     module = module_of(result.run.command, "report")
     document = getattr(module, "overview", module.document)(result)
     summary = replace(document, sections=document.sections[:1])
-    return render("notebook.html", lay_out(summary, Cover()))
+    return html("notebook.html", lay_out(summary, {}))
 
 
-def _writers(result: Result, report: str, cover: Cover) -> Writers:
+def _writers(result: Result, report: str, cover: dict[str, Any]) -> Writers:
     module = module_of(result.run.command, "report")
     if report == "none":
         return dict(module.files(result))
     from longwind.report.layout import lay_out
+    from longwind.report.renderers import write_html, write_pdf
     from longwind.report.workbook import write_workbook
 
     document = module.document(result)
     pages = lay_out(document, cover)
-    writers: Writers = {}
-    if report != "pdf":
-        from longwind.report.html_page import write_html
-
-        writers["report.html"] = partial(write_html, pages=pages)
-    if report != "html":
-        from longwind.report.pdf_pages import write_pdf
-
-        writers["report.pdf"] = partial(write_pdf, pages=pages)
+    writers: Writers = {
+        f"report.{kind}": partial(writer, pages=pages)
+        for kind, writer in (("html", write_html), ("pdf", write_pdf))
+        if report in (kind, "both")
+    }
     writers |= module.files(result)
     if hasattr(module, "exports"):
         writers |= module.exports(result)

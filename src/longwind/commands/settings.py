@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 from pydantic import AfterValidator, Field, ValidationInfo
 from pydantic.fields import FieldInfo
 
+from longwind.core.paths import user_path
 from longwind.core.settings import FileOrData, Settings, flag_of, in_memory, located, option
 
 
@@ -57,7 +58,9 @@ class ParallelOptions(Settings):
 class OutputOptions(Settings):
     """The keyword arguments of `longwind.write`."""
 
-    out: Path | None = option(None, "Folder for the results; by default longwind-COMMAND.", "DIR")
+    out: str | Path | None = option(
+        None, "Folder for the results; by default longwind-COMMAND.", "DIR"
+    )
     report: Literal["both", "html", "pdf", "none"] = option(
         "both",
         "Which reports to write; none also leaves out the workbook and the slower exports.",
@@ -71,4 +74,4 @@ class OutputOptions(Settings):
 
 def output_folder(command: str, out: str | Path | None) -> Path:
     """Where a command writes."""
-    return Path(out or f"longwind-{command}")
+    return user_path(out or f"longwind-{command}")

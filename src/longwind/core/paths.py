@@ -12,7 +12,9 @@ SETTINGS_NAME = "settings.toml"
 
 def user_path(path: str | os.PathLike[str]) -> Path:
     """`path` with a leading ``~`` expanded; unlike `Path.expanduser`, an unknown user stays."""
-    return Path(os.path.expanduser(path))  # noqa: PTH111
+    found = Path(os.path.expanduser(path))  # noqa: PTH111
+    # A Path drops the dot of ./~, which would then pass for the home folder.
+    return found if os.path.expanduser(found) == str(found) else found.absolute()  # noqa: PTH111
 
 
 def _outputs_in(folder: Path) -> set[str]:

@@ -1,1 +1,1 @@
-"""Figures, reports and export files from a result."""
+"""Documents, their renderers, export files and shared figures. It knows no command."""

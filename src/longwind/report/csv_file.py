@@ -9,11 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
-
-from longwind.core.timestamps import DAY, nanoseconds
-
-_SECOND = 10**9
 
 
 def write_csv(
@@ -23,7 +20,7 @@ def write_csv(
 
     `digits` rounds all float columns, or those that it names. Flags are written as 0 and 1.
     """
-    names = [as_text(str(name)) for name in frame.columns]
+    names = [_as_text(str(name)) for name in frame.columns]
     titles = io.StringIO()
     timed = isinstance(frame.index, pd.DatetimeIndex)
     csv.writer(titles, lineterminator="\r\n").writerow(["time", *names] if timed else names)
@@ -38,7 +35,8 @@ def csv_rows(frame: pd.DataFrame, digits: int | Mapping[str, int] | None = None)
         _column(values, digits.get(name) if isinstance(digits, Mapping) else digits)
         for name, values in frame.items()
     ]
-    quoting = "needed" if any(pa.types.is_string(column.type) for column in columns) else "none"
+    textual = any(kind.kind not in "fbiuM" for kind in frame.dtypes)
+    quoting = "needed" if textual else "none"
     if isinstance(frame.index, pd.DatetimeIndex):
         columns.insert(0, _iso_times(frame.index))
     rows = io.BytesIO()
@@ -47,28 +45,16 @@ def csv_rows(frame: pd.DataFrame, digits: int | Mapping[str, int] | None = None)
     return rows.getvalue()
 
 
-def as_text(text: str) -> str:
+def _as_text(text: str) -> str:
     """`text`, behind an apostrophe if a spreadsheet would otherwise run it as a formula."""
     risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
     return "'" + text if risky else text
 
 
-def _iso_times(index: pd.DatetimeIndex) -> Any:
-    """An Arrow array of stamps like ``2020-01-31T23:00:00Z``.
-
-    Each distinct day and time of day is formatted once, which is many times faster than
-    formatting every stamp.
-    """
-    day, within = np.divmod(nanoseconds(index), DAY)
-    day_number, days = pd.factorize(day)
-    time_number, times = pd.factorize(within // _SECOND)
-    clock = [f"T{s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}Z" for s in times.tolist()]
-    text = np.empty(len(index), dtype=[("day", "S10"), ("time", "S10")])
-    text["day"] = days.astype("datetime64[D]").astype("S10")[day_number]
-    text["time"] = np.array(clock, dtype="S10")[time_number]
-    offsets = np.arange(len(index) + 1, dtype=np.int64) * text.itemsize
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(text.view(np.uint8))]
-    return pa.Array.from_buffers(pa.large_string(), len(index), buffers)
+def _iso_times(times: pd.DatetimeIndex | pd.Series) -> Any:
+    """Timestamps like ``2020-01-31T23:00:00Z``; a naive one is in UTC."""
+    text = pa.array(times.to_numpy("datetime64[s]")).cast(pa.string())
+    return pc.binary_join_element_wise(pc.replace_substring(text, " ", "T"), "Z", "")
 
 
 def _column(values: pd.Series, digits: int | None) -> Any:
@@ -80,12 +66,11 @@ def _column(values: pd.Series, digits: int | None) -> Any:
     if values.dtype.kind in "biu":
         return pa.array(values).cast(pa.int64())
     if values.dtype.kind == "M":
-        stamps = pd.to_datetime(values, utc=True).dt.strftime("%Y-%m-%dT%H:%M:%SZ")
-        return pa.array(stamps.astype(object), pa.large_string(), from_pandas=True)
+        return _iso_times(values)
     return pa.array([_cell(value) for value in values], pa.string())
 
 
 def _cell(value: object) -> str | None:
     if isinstance(value, str):
-        return as_text(value).encode("utf-8", "replace").decode()
+        return _as_text(value).encode("utf-8", "replace").decode()
     return None if pd.isna(value) is True else str(value)

@@ -5,7 +5,7 @@ and plots are numbered by the renderers. The first section is the summary: it ha
 to itself, and is what a notebook shows.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self, TypeAlias
 
@@ -157,6 +157,13 @@ class Table:
     note: str = ""
     strong: Sequence[int] = ()
 
+    def texts(self) -> list[list[str]]:
+        """The rows as a reader sees them."""
+        return [
+            [column.text(cell) for column, cell in zip(self.columns, row, strict=True)]
+            for row in self.rows
+        ]
+
     def is_strong(self, row: int) -> bool:
         """Whether a row is set in bold."""
         return row in self.strong or row - len(self.rows) in self.strong
@@ -170,14 +177,7 @@ class Plot:
     draw: "Callable[[], Figure]"
 
 
-@dataclass(frozen=True)
-class PageBreak:
-    """What follows begins a new page in print."""
-
-
-Block: TypeAlias = (
-    Paragraph | Heading | KeyFigures | Warnings | Bullets | Facts | Table | Plot | PageBreak
-)
+Block: TypeAlias = Paragraph | Heading | KeyFigures | Warnings | Bullets | Facts | Table | Plot
 
 
 @dataclass(frozen=True)
@@ -196,6 +196,6 @@ class Document:
     subtitle: str
     sections: Sequence[Section]
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> list[Table]:
         """Every table, in reading order."""
-        return (b for section in self.sections for b in section.blocks if isinstance(b, Table))
+        return [b for section in self.sections for b in section.blocks if isinstance(b, Table)]

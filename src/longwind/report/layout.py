@@ -1,7 +1,7 @@
 """A document as numbered, formatted text and drawn pictures: all that HTML and PDF share."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from datetime import date
 from itertools import count
@@ -10,9 +10,9 @@ from typing import Any
 from longwind._version import __version__
 from longwind.core.progress import track
 from longwind.core.timestamps import MONTH_NAMES
-from longwind.report.cover import Cover, Picture, read_logo
 from longwind.report.document import Block, Bullets, Document, Plot, Table
 from longwind.report.figures.style import WIDTH
+from longwind.report.logo import Picture, read_logo
 from longwind.report.wording import printable
 
 #: A table with at most this many rows is kept on one page.
@@ -36,26 +36,28 @@ class Pages:
     pictures: dict[str, Picture]
 
 
-def lay_out(document: Document, cover: Cover) -> Pages:
-    """Number the sections, tables and plots, format the cells, and draw the plots."""
+def lay_out(document: Document, cover: Mapping[str, Any]) -> Pages:
+    """Number the sections, tables and plots, format the cells, and draw the plots.
+
+    `cover` may have the ``project``, ``client``, ``author`` and ``logo`` for the report's head.
+    """
     pictures: dict[str, Picture] = {}
     logo = None
-    if cover.logo is not None:
-        picture = read_logo(cover.logo)
+    if cover.get("logo") is not None:
+        picture = read_logo(cover["logo"])
         pictures[logo := f"logo.{picture.kind}"] = picture
     plots = [b for section in document.sections for b in section.blocks if isinstance(b, Plot)]
     for number, plot in enumerate(track(plots, "Drawing figures", len(plots)), 1):
         pictures[f"figure-{number}.svg"] = _drawn(plot)
     tables, figures = count(1), count(1)
     today = date.today()
-    names = {"Project": cover.project, "Client": cover.client, "Author": cover.author}
+    names = {key: cover.get(key) or "" for key in ("project", "client", "author")}
     content = {
         "title": document.title,
         "subtitle": document.subtitle,
-        "project": cover.project or "",
-        "author": cover.author or "",
+        **names,
         "date": f"{today.day} {MONTH_NAMES[today.month - 1]} {today.year}",
-        "names": [[label, name] for label, name in names.items() if name],
+        "names": [[key.title(), name] for key, name in names.items() if name],
         "maker": f"longwind {__version__}",
         "logo": logo,
         "sections": [
@@ -93,10 +95,7 @@ def _block(block: Block, tables: Iterator[int], figures: Iterator[int]) -> dict[
 
 
 def _table(table: Table) -> dict[str, Any]:
-    rows = [
-        [column.text(cell) for column, cell in zip(table.columns, row, strict=True)]
-        for row in table.rows
-    ]
+    rows = table.texts()
     columns: list[dict[str, Any]] = []
     for place, column in enumerate(table.columns):
         cells = [row[place] for row in table.rows if row[place] is not None]

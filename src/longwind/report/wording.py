@@ -1,6 +1,7 @@
 """Numbers and lists as they stand in text for people. A missing value is a dash."""
 
 import math
+import re
 from collections.abc import Iterable
 
 MISSING = "–"
@@ -69,12 +70,7 @@ def position(latitude: float, longitude: float) -> str:
 
 def printable(text: str) -> str:
     """`text` with a space for each character that XML, and so SVG and Excel, cannot hold."""
-    return "".join(
-        " "
-        if c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" or c in "\ufffe\uffff"
-        else c
-        for c in text
-    )
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
 
 
 def text_table(rows: list[list[str]]) -> str:

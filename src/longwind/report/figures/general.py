@@ -11,14 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from longwind.core.arrays import Floats
 from longwind.core.statistics import concurrent
 from longwind.core.timestamps import MONTH_NAMES
-from longwind.report.figures.style import (
-    BLUE,
-    DIVERGING,
-    PALE,
-    SEQUENTIAL,
-    line_style,
-    styled,
-)
+from longwind.report.figures.style import BLUE, DIVERGING, PALE, SEQUENTIAL, line_style, styled
 
 _FEW_POINTS = 1500
 _DENSITY = LinearSegmentedColormap.from_list("density", ["#D5E6F2", BLUE, "#06263B"])

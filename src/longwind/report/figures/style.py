@@ -5,13 +5,12 @@ A figure function is decorated with `styled`, starts from `new_figure`, and labe
 as mathematics, so write ``m²`` in Unicode, and give a logarithmic axis a plain formatter.
 """
 
-import functools
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -19,9 +18,6 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from longwind.report.wording import printable
-
-P = ParamSpec("P")
-T = TypeVar("T")
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -83,24 +79,17 @@ def _style() -> Iterator[None]:
         yield
 
 
-def styled(draw: Callable[P, T]) -> Callable[P, T]:
-    """Run a function that draws under the shared style, whatever the user's own settings."""
-
-    @functools.wraps(draw)
-    def inside(*args: P.args, **kwargs: P.kwargs) -> T:
-        with _style():
-            return draw(*args, **kwargs)
-
-    return inside
+#: Runs a function that draws under the shared style, whatever the user's own settings.
+styled = _style()
 
 
 class StyledFigure(Figure):
     """A figure that keeps its style when saved, and that a notebook shows without pyplot."""
 
+    @styled
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """As `matplotlib.figure.Figure.savefig`."""
-        with _style():
-            super().savefig(*args, **kwargs)
+        super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()

@@ -152,7 +152,6 @@
   Facts: () => facts(item.items),
   Table: () => data-table(item),
   Plot: () => plot(item),
-  PageBreak: () => pagebreak(weak: true),
 ).at(item.kind)()
 
 #let show-section(section) = {

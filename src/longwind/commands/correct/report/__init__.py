@@ -10,8 +10,7 @@ from longwind.core.climate import month_weights
 from longwind.core.series import WindSeries
 from longwind.report.csv_file import write_csv
 from longwind.report.document import Document, Section
-from longwind.report.series_files import WIND_DIGITS, write_parquet, write_series_text
-from longwind.report.tab_file import write_tab
+from longwind.report.wind_files import WIND_DIGITS, write_parquet, write_series_text, write_tab
 from longwind.report.wording import metres, text_table
 
 

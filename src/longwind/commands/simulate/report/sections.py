@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from longwind.commands.simulate.report import tables, text
+from longwind.commands.simulate.report import figures, tables, text
 from longwind.commands.simulate.result import Simulation
 from longwind.core.timestamps import DAY
 from longwind.power.catalogue import CREDIT
@@ -24,8 +24,6 @@ from longwind.report.document import (
     Section,
     Warnings,
 )
-from longwind.report.figures import power as figures
-from longwind.report.figures import power_stations
 from longwind.report.wording import listing, number, percent
 
 _DETAILED = 4
@@ -80,7 +78,7 @@ def _model(result: Simulation) -> Iterator[Block]:
         marks += ["the stations"] * bool(len(result.stations))
         yield Plot(
             f"The positions of {listing(marks)}. Areas are in proportion to capacity.",
-            partial(power_stations.fleet_map, result.plants, result.stations),
+            partial(figures.fleet_map, result.plants, result.stations),
         )
     largest = "the largest plant" if len(result.plants) > 1 else result.name
     yield Plot(
@@ -105,16 +103,16 @@ def _stations(result: Simulation) -> Iterator[Block]:
     first = next((fit for fit in fits if fit.facts["name"] in used), fits[0])
     yield Plot(
         f"The speed factors of {first.facts['name']}, and its last ten days.",
-        partial(power_stations.one_station, first.factors, first.wind),
+        partial(figures.one_station, first.factors, first.wind),
     )
     yield Plot(
         "The speed factors of all stations, by hour and by month.",
-        partial(power_stations.factor_boxes, np.array([fit.factors for fit in fits])),
+        partial(figures.factor_boxes, np.array([fit.factors for fit in fits])),
     )
     if len(fits) > 2:
         yield Plot(
             "The stations' correlations, and how they go with distance and gaps.",
-            partial(power_stations.diagnostics, result.stations),
+            partial(figures.diagnostics, result.stations),
         )
 
 

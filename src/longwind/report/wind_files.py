@@ -1,17 +1,79 @@
-"""The WAsP ``.tab`` file: frequencies by speed bin and sector."""
+"""A wind series for other programs: Parquet, Windographer's text, and the WAsP ``.tab`` file."""
 
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
+from longwind._version import __version__
 from longwind.core.arrays import Floats
 from longwind.core.climate import joint_frequency, ratio
+from longwind.core.stored import header, to_json
+from longwind.report.csv_file import csv_rows
+
+SERIES_VERSION = 1
+#: Decimals of a wind series in a text file.
+WIND_DIGITS = {"speed": 3, "direction": 1}
 
 _SECTORS = 12
 #: How far the mean of the bins' middles may lie from the series' mean [m/s].
 _TOLERANCE = 0.015
+
+
+def write_parquet(path: Path, frame: pd.DataFrame) -> None:
+    """Write the series unrounded, with its UTC timestamps as a first column ``time``."""
+    import pyarrow.parquet
+
+    table = pa.Table.from_pandas(frame.reset_index(names="time"), preserve_index=False)
+    table = table.replace_schema_metadata({"longwind": to_json(header("series", SERIES_VERSION))})
+    with path.open("wb") as file:
+        pyarrow.parquet.write_table(
+            table,
+            file,
+            coerce_timestamps="us",
+            use_dictionary=False,
+            allow_truncated_timestamps=True,
+        )
+
+
+def write_series_text(
+    path: Path,
+    frame: pd.DataFrame,
+    *,
+    position: tuple[float, float] | None,
+    height: float | None,
+    instant: bool = False,
+) -> None:
+    """Write ``speed`` and ``direction`` in the layout of Windographer's own text exports.
+
+    Steps without a speed are left out.
+    """
+    level = "" if height is None else f" {height:g}m"
+    titles = {"speed": f"Speed{level} [m/s]", "direction": f"Direction{level} [deg]"}
+    if frame["direction"].isna().all():
+        del titles["direction"]
+    lines = [f"Wind series written by longwind {__version__}", ""]
+    if position is not None:
+        north, east = position[0], (position[1] + 180) % 360 - 180
+        lines += [
+            f"Latitude = {'S' if north < 0 else 'N'} {abs(north):.6f}",
+            f"Longitude = {'W' if east < 0 else 'E'} {abs(east):.6f}",
+        ]
+    lines += [
+        "Time zone = UTC",
+        "",
+        f"Time stamps indicate the {'middle' if instant else 'beginning'} of the time step.",
+        "",
+        "\t".join(["Date/Time", *titles.values()]),
+    ]
+    rows = csv_rows(frame.loc[frame["speed"].notna(), list(titles)], WIND_DIGITS)
+    # The rows hold no text, so 2020-01-31T23:00:00Z,7.1 loses its T, Z and commas.
+    body = rows.translate(bytes.maketrans(b"T,", b" \t"), b"Z")
+    head = "".join(line + "\n" for line in lines).encode("ascii")
+    path.write_bytes((head + body).replace(b"\n", b"\r\n"))
 
 
 def write_tab(
@@ -24,7 +86,7 @@ def write_tab(
     position: tuple[float, float] | None,
     height: float | None,
 ) -> None:
-    """Write the weighted climate of a series; an unknown position or height is written as 0.
+    """Write weighted frequencies by speed bin and sector; an unknown position or height is 0.
 
     A step without a direction is spread over the sectors as the other steps of its speed bin are,
     so that it still counts. A series without any direction gets a single sector.

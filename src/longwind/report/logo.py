@@ -1,22 +1,13 @@
-"""Whom a report is for and from."""
+"""The user's logo for the head of a report."""
 
 import io
 from dataclasses import dataclass
 from pathlib import Path
+from xml.etree import ElementTree
 
 from longwind.core.errors import InputError
 
 _LOGO_PIXELS = (900, 300)
-
-
-@dataclass(frozen=True)
-class Cover:
-    """What the user adds to the head of a report."""
-
-    project: str | None = None
-    client: str | None = None
-    author: str | None = None
-    logo: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -28,20 +19,19 @@ class Picture:
     width: float = 1.0
 
 
-def read_logo(path: Path) -> Picture:
+def read_logo(logo: Path | bytes) -> Picture:
     """The logo, whose kind is told from its content. A large one is scaled down to print size."""
+    name = "given as bytes" if isinstance(logo, bytes) else logo
     try:
-        data = path.read_bytes()
+        data = logo if isinstance(logo, bytes) else logo.read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read the logo {path}: {error.strerror}.") from error
+        raise InputError(f"Cannot read the logo {name}: {error.strerror}.") from error
     if picture := _drawing(data) or _photograph(data):
         return picture
-    raise InputError(f"The logo {path} is not a readable PNG, JPEG or SVG image.")
+    raise InputError(f"The logo {name} is not a readable PNG, JPEG or SVG image.")
 
 
 def _drawing(data: bytes) -> Picture | None:
-    from xml.etree import ElementTree
-
     try:
         root = ElementTree.fromstring(data)
     except (ElementTree.ParseError, ValueError, LookupError):

@@ -1,4 +1,4 @@
-"""Figures of simulated and measured power. Frames hold kW, and the figures show MW."""
+"""The figures of `simulate`. Frames hold kW, and the figures show MW."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,11 +8,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from longwind.core.arrays import Floats
 from longwind.core.power_curve import PowerCurve
 from longwind.core.statistics import correlation
+from longwind.core.timestamps import MONTH_NAMES
 from longwind.power.long_run import COMPLETE, LongRun
 from longwind.power.turbine import RatioCurve
-from longwind.report.figures.general import distributions, scatter
+from longwind.report.figures.general import distributions, hour_month_map, scatter
 from longwind.report.figures.style import (
     BLUE,
     GREEN,
@@ -29,7 +31,7 @@ from longwind.report.figures.style import (
 )
 from longwind.report.wording import number
 
-LOOKS: dict[str, dict[str, Any]] = {
+_LOOKS: dict[str, dict[str, Any]] = {
     "observed": {"color": INK, "linestyle": "-"},
     "none": {"color": ORANGE, "linestyle": ":"},
     "speed": {"color": GREEN, "linestyle": "-."},
@@ -41,16 +43,16 @@ POINTS_FOR_CONTOURS = 1000
 _POWER = "Power [MW]"
 
 
-def draw_variants(axes: Axes, frame: pd.DataFrame, **look: Any) -> None:
+def _draw_variants(axes: Axes, frame: pd.DataFrame, **look: Any) -> None:
     """A line for each column, the observed one on top, against time."""
     for name, values in frame.items():
         order = 3 if name == "observed" else 2
         axes.plot(
-            frame.index.tz_localize(None), values, label=name, zorder=order, **LOOKS[name] | look
+            frame.index.tz_localize(None), values, label=name, zorder=order, **_LOOKS[name] | look
         )
 
 
-def draw_boxes(axes: Axes, samples: Mapping[str, Any], colours: list[str] | None = None) -> None:
+def _draw_boxes(axes: Axes, samples: Mapping[str, Any], colours: list[str] | None = None) -> None:
     """Box plots without outliers; missing values are left out."""
     arrays = [np.ravel(values)[~np.isnan(np.ravel(values))] for values in samples.values()]
     drawn = axes.boxplot(
@@ -101,8 +103,8 @@ def raw_record(raw: pd.Series, used: pd.Series) -> Figure:
     used = used.loc[used.first_valid_index() : used.last_valid_index()]
     for name, power, colour in (("as read", raw, ORANGE), ("used", used, BLUE)):
         look = {"linewidth": 0.3 if len(raw) > 500 else 1, "drawstyle": "steps-post"}
-        stamps = power.index.tz_localize(None)
-        axes.plot(stamps, power / 1000, color=colour, label=name, rasterized=True, **look)
+        times = power.index.tz_localize(None)
+        axes.plot(times, power / 1000, color=colour, label=name, rasterized=True, **look)
     axes.set(ylabel=_POWER)
     legend(figure)
     return figure
@@ -117,7 +119,7 @@ def lines(by_scale: Mapping[Any, pd.DataFrame]) -> Figure:
         many = len(frame) > 36
         cut = scale == "day" and len(frame) > 2 * 366
         shown = frame.iloc[-366:] if cut else frame
-        draw_variants(axes, shown, linewidth=0.6 if many else 1.2, marker="" if many else "o")
+        _draw_variants(axes, shown, linewidth=0.6 if many else 1.2, marker="" if many else "o")
         observed = frame["observed"].to_numpy()
         labels = [
             name
@@ -144,7 +146,7 @@ def window(frame: pd.DataFrame) -> Figure:
     length = pd.Timedelta(hours=70)
     recent = frame["observed"].rolling(length)
     end = (recent.var(ddof=0) * recent.count()).fillna(0).idxmax()
-    draw_variants(axes, frame.loc[end - length : end] / 1000)
+    _draw_variants(axes, frame.loc[end - length : end] / 1000)
     axes.set(ylabel=_POWER, xlabel="UTC", ylim=(0, None))
     legend(figure)
     return figure
@@ -163,7 +165,7 @@ def agreement(frame: pd.DataFrame, variant: str) -> Figure:
             edges,
             label=name,
             linewidth=1.2,
-            **LOOKS[name],
+            **_LOOKS[name],
         )
     x, y = frame["observed"].to_numpy(), frame[variant].to_numpy()
     scatter(right, x, y, "Observed [MW]", "Simulated [MW]", diagonal=True)
@@ -185,7 +187,7 @@ def boxes(frame: pd.DataFrame) -> Figure:
     errors = frame.drop(columns="observed").sub(frame["observed"], axis=0)
     titles = ("Power", "Simulated − observed", "Absolute difference")
     for axes, title, table in zip(panels, titles, (frame, errors, errors.abs()), strict=True):
-        draw_boxes(axes, dict(table.items()), [LOOKS[name]["color"] for name in table])
+        _draw_boxes(axes, dict(table.items()), [_LOOKS[name]["color"] for name in table])
         axes.set(title=f"{title} [MW]")
     return figure
 
@@ -195,7 +197,7 @@ def farm_boxes(shares: Mapping[str, pd.DataFrame]) -> Figure:
     """Observed and uncorrected capacity factors of each production."""
     figure, panels = new_figure(1, 2, height=2.8, sharey=True)
     for axes, name in zip(panels, ("observed", "none"), strict=True):
-        draw_boxes(axes, {short(farm, 18): 100 * frame[name] for farm, frame in shares.items()})
+        _draw_boxes(axes, {short(farm, 18): 100 * frame[name] for farm, frame in shares.items()})
         axes.set(title="Observed" if name == "observed" else "Simulated, uncorrected")
         axes.tick_params(axis="x", labelrotation=45 * (len(shares) > 3))
     panels[0].set(ylabel="Output [% of capacity]")
@@ -223,10 +225,10 @@ def score_bars(scores: pd.DataFrame) -> Figure:
 def wind_index(months: pd.DataFrame) -> Figure:
     """Both monthly series against time, and against each other."""
     figure, (left, right) = new_figure(1, 2, height=2.4, width_ratios=[2, 1])
-    stamps, index = months.index.tz_localize(None), 100 * months["index"].to_numpy()
+    times, index = months.index.tz_localize(None), 100 * months["index"].to_numpy()
     power = months["power"].to_numpy()
-    left.plot(stamps, 100 * power / power.mean(), "o-", color=INK, label="production")
-    left.plot(stamps, index, "s--", color=BLUE, label="wind index")
+    left.plot(times, 100 * power / power.mean(), "o-", color=INK, label="production")
+    left.plot(times, index, "s--", color=BLUE, label="wind index")
     left.axhline(100, color=GREY, linewidth=0.6)
     left.set(ylabel="Share of the mean [%]")
     scatter(right, index, power / 1000, "Wind index [%]", "Mean power [MW]")
@@ -246,13 +248,80 @@ def long_run(runs: Mapping[str, LongRun]) -> Figure:
     figure, panels = new_figure(1 + yearly, height=2.0 * (1 + yearly))
     last = list(runs)[-1]
     months = complete(runs[last].monthly)
-    stamps = months.index.tz_localize(None)
-    panels[0].bar(stamps, months, 27, align="edge", color=LOOKS[last]["color"])
+    times = months.index.tz_localize(None)
+    panels[0].bar(times, months, 27, align="edge", color=_LOOKS[last]["color"])
     panels[0].set(title=f"By month, variant “{last}”", ylabel="Energy [GWh]")
     if yearly:
         for name, values in years.items():
-            panels[1].plot(years.index.year, values, label=name, marker="o", **LOOKS[name])
+            panels[1].plot(years.index.year, values, label=name, marker="o", **_LOOKS[name])
         panels[1].xaxis.get_major_locator().set_params(integer=True)
         panels[1].set(title="By year", ylabel="Energy [GWh]")
         legend(figure, panels[1])
+    return figure
+
+
+@styled
+def fleet_map(plants: pd.DataFrame, stations: pd.DataFrame) -> Figure:
+    """Plants, nodes and stations by longitude and latitude."""
+    figure, (axes,) = new_figure(height=3.4)
+    first = plants["longitude"].dropna().iloc[0]
+
+    def east(longitude: pd.Series) -> pd.Series:
+        return (longitude - first + 180) % 360 - 180 + first
+
+    if "node_km" in plants:
+        nodes = plants.drop_duplicates(["node_latitude", "node_longitude"])
+        where = east(nodes["node_longitude"]), nodes["node_latitude"]
+        axes.plot(*where, "+", color=GREY, markersize=5, label="node")
+    area = min(160, 8000 / len(plants) + 15) * plants["capacity_kw"] / plants["capacity_kw"].max()
+    where = east(plants["longitude"]), plants["latitude"]
+    axes.scatter(*where, area, BLUE, alpha=0.55, linewidths=0, label="plant")
+    if len(stations):
+        where = east(stations["longitude"]), stations["latitude"]
+        axes.plot(*where, "^", color=VERMILION, markersize=5, label="station")
+    axes.set_aspect(1 / max(np.cos(np.radians(plants["latitude"].mean())), 0.1), "datalim")
+    axes.set(xlabel="Longitude [° E]", ylabel="Latitude [° N]")
+    legend(figure)
+    return figure
+
+
+@styled
+def one_station(factors: Floats, wind: pd.DataFrame | None) -> Figure:
+    """A station's factors, and its wind beside the weather's before and after correction."""
+    figure, panels = new_figure(1, 1 if wind is None else 2, height=2.6)
+    hour_month_map(panels[0], factors, "Factor", centre=1.0)
+    if wind is not None:
+        _draw_variants(panels[1], wind, linewidth=0.9)
+        panels[1].set(ylabel="Wind speed [m/s]", ylim=(0, None))
+        legend(figure, panels[1])
+    return figure
+
+
+@styled
+def factor_boxes(factors: Floats) -> Figure:
+    """Factors by station, month and hour, pooled by hour and by month."""
+    figure, (left, right) = new_figure(1, 2, height=2.2, sharey=True, width_ratios=[3, 2])
+    _draw_boxes(left, {str(hour): factors[:, :, hour] for hour in range(24)})
+    left.set_xticks(range(1, 25, 3), map(str, range(0, 24, 3)))
+    left.set(xlabel="Hour of day [UTC]", ylabel="Factor")
+    _draw_boxes(right, {name: factors[:, month] for month, name in enumerate(MONTH_NAMES)})
+    right.set_xticks(range(1, 13), [name[0] for name in MONTH_NAMES])
+    right.set(xlabel="Month")
+    return figure
+
+
+@styled
+def diagnostics(stations: pd.DataFrame) -> Figure:
+    """Each measure's spread, then against node distance and against the share missing."""
+    figure, panels = new_figure(3, 3, height=4.4, sharey="row", width_ratios=[1, 3, 3])
+    measures = {"r_before": "r before", "r_after": "r after", "gain": "Gain"}
+    for row, (key, label) in enumerate(measures.items()):
+        box, near, gaps = panels[3 * row : 3 * row + 3]
+        _draw_boxes(box, {"": stations[key]})
+        box.set(ylabel=label)
+        near.plot(stations["node_km"], stations[key], "o", color=BLUE)
+        gaps.plot(100 * stations["missing"], stations[key], "o", color=BLUE)
+        gaps.set_xlim(-0.5, max(105 * stations["missing"].max(), 10))
+    panels[-2].set(xlabel="Distance to the node [km]")
+    panels[-1].set(xlabel="Missing [%]")
     return figure
