@@ -19,6 +19,7 @@ from scipy.optimize import minimize
 
 import longwind as lw
 from longwind.core.parallel import unordered_map
+from longwind.estimators.prediction import expected_speed
 from longwind.prepare.pairing import align, pair
 from longwind.validation.campaigns import find_campaigns
 from longwind.validation.trials import Trials, Variant
@@ -62,7 +63,7 @@ def outcomes(case: Case) -> pd.DataFrame:
         for campaign in find_campaigns(scored.index, scored.step, months, spacing=spacing):
             site = replace(scored, frame=scored.frame.iloc[campaign.rows(scored.index)])
             model.fit(site=site, reference=trials.references)
-            expected = model.expected_speed(trials.references)
+            expected = expected_speed(model, trials.references)
             exposed = uncertainty_terms(model, pair(site, trials.references), expected)
             error = expected[steps].mean() / scored.speed.mean() - 1
             rows.append({"months": months, "error": error, **exposed._asdict()})

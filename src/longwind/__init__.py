@@ -17,17 +17,23 @@ if TYPE_CHECKING:
     from longwind.commands.simulate.run import simulate
     from longwind.commands.synthesize.run import synthesize
     from longwind.core.errors import InputError, NotFittedError
+    from longwind.core.messages import Message
     from longwind.core.series import WindSeries
     from longwind.estimators.base import Estimator
+    from longwind.estimators.check import check_estimator
+    from longwind.estimators.description import Description
     from longwind.estimators.registry import list_methods, load_estimator, make_estimator
     from longwind.io.api import read
 
 __all__ = [
+    "Description",
     "Estimator",
     "InputError",
+    "Message",
     "NotFittedError",
     "WindSeries",
     "__version__",
+    "check_estimator",
     "compare",
     "correct",
     "list_methods",
@@ -41,10 +47,13 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Description": "estimators.description",
     "Estimator": "estimators.base",
     "InputError": "core.errors",
+    "Message": "core.messages",
     "NotFittedError": "core.errors",
     "WindSeries": "core.series",
+    "check_estimator": "estimators.check",
     "list_methods": "estimators.registry",
     "load_estimator": "estimators.registry",
     "make_estimator": "estimators.registry",

@@ -89,11 +89,11 @@ def test_veer_is_a_circular_mean_in_each_sector():
     [
         ("weibul", {}, "weibull"),
         ("linear", {"sector": 8}, "sectors"),
-        ("linear", {"sectors": "many"}, "whole number"),
+        ("linear", {"sectors": "many"}, "sectors of linear.*integer"),
         ("linear", {"sectors": [0, 200, 100]}, "clockwise"),
         ("linear", {"averaging": "fortnight"}, "hour, day, month"),
         ("weibull", {"estimate": "best"}, "'likelihood'"),
-        ("auto", {"trend_share": 2}, "between 0 and 1"),
+        ("auto", {"trend_share": 2}, "trend_share of auto is 2.*equal to 1"),
         ("bias-hour", {"bounds": [3, 1]}, "least and a greatest"),
     ],
 )

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 from pypdf import PdfReader
 
-from longwind import InputError, correct, list_methods
+from longwind import InputError, correct, list_methods, make_estimator
 from longwind.commands.correct.report import document
 from longwind.report import figures
 from longwind.report.document import Bullets, Facts, Paragraph, Plot, Table
@@ -127,7 +127,10 @@ def test_what_the_user_stated_is_not_claimed_as_found(winds):
 
 @pytest.mark.parametrize("method", list_methods())
 def test_every_method_is_described(winds, method, monkeypatch):
-    monkeypatch.setattr("longwind.commands.correct.evidence.BUILT_IN", ["bulk-ratio"])
+    monkeypatch.setattr(
+        "longwind.commands.correct.evidence.built_in_methods",
+        lambda _: [make_estimator("bulk-ratio")],
+    )
     site, reference = winds.site.loc["2015-01"], winds.reference.loc["2014-12":"2015-02"]
     result = correct(site=site, reference=reference, method=method)
     text = words(document(result))

@@ -1,7 +1,6 @@
 """Directions: degrees that the wind comes from, clockwise from north, in [0, 360)."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
@@ -9,15 +8,12 @@ from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 
 
-def normalise(direction: Floats, *, in_place: bool = False) -> Floats:
+def normalise(direction: Floats) -> Floats:
     """Bring angles [degrees] into [0, 360)."""
-    wrapped: Floats = direction if in_place else np.array(direction, dtype=float)
-    outside = np.flatnonzero((wrapped < 0) | (wrapped >= 360.0))
-    turned = wrapped.take(outside)
-    turned -= 360.0 * np.floor(turned / 360.0)
+    angle = np.asarray(direction, dtype=float)
+    wrapped = angle - 360.0 * np.floor(angle / 360.0)
     # A tiny negative angle rounds to 360 exactly.
-    wrapped.put(outside, np.where(turned >= 360.0, 0.0, turned))
-    return wrapped
+    return np.where(wrapped >= 360.0, 0.0, wrapped)
 
 
 def wrap(difference: Floats) -> Floats:
@@ -82,23 +78,12 @@ def sector_of(direction: Floats, sectors: int | Sequence[float] = 12) -> Ints:
 
     Steps without a direction get the number after the last sector, a group of their own.
     """
-    if not isinstance(sectors, int | np.integer):
-        edges = sector_edges(sectors)
-        turned = normalise(direction - edges[0])
-        found = np.searchsorted(normalise(edges - edges[0]), turned, side="right") - 1
-        return np.where(np.isnan(direction), len(edges), found)
-    # By half sectors, in few passes: this is most of the work of a prediction.
-    complete = bool(len(direction)) and direction.min() >= 0 and direction.max() < 360
-    if not complete:
-        direction = normalise(direction)
-        # Two half sectors past north stand for "no direction".
-        np.fmin(direction, 360.0 + 450.0 / sectors, out=direction)
-    halves: Ints = np.empty(len(direction), dtype=np.intp)
-    # The factor is rounded up, so that an edge falls into the sector that it opens.
-    np.multiply(direction, sectors / 180 * (1 + 1e-15), out=halves, casting="unsafe")
-    return _sector_of_half(sectors).take(halves, out=halves, mode="clip")
-
-
-@cache
-def _sector_of_half(sectors: int) -> Ints:
-    return np.append((np.arange(2 * sectors + 2) + 1) // 2 % sectors, sectors)
+    missing, direction = np.isnan(direction), np.nan_to_num(direction)
+    if isinstance(sectors, int | np.integer):
+        # The last term keeps an edge in the sector that it opens, whichever way it was rounded.
+        found = np.floor(direction * (sectors / 360) + (0.5 + 1e-12)).astype(np.intp)
+        return np.where(missing, sectors, found % sectors)
+    edges = sector_edges(sectors)
+    turned = normalise(direction - edges[0])
+    found = np.searchsorted(normalise(edges - edges[0]), turned, side="right") - 1
+    return np.where(missing, len(edges), found)

@@ -10,16 +10,14 @@ import pandas as pd
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.directions import sector_centres, sector_of
-from longwind.core.errors import require_choice
 from longwind.core.timestamps import HOUR, MONTH_NAMES, calendar_months, hours_of_day, nanoseconds
-
-KINDS = ("sector", "month", "hour", "day-night")
 
 
 @dataclass(frozen=True)
 class Grouping:
     """Labels for every combination of the `kinds`; no kinds at all make one group.
 
+    The kinds are ``sector``, ``month``, ``hour`` and ``day-night``.
     Months and hours are in UTC. Day lasts from 06:00 to 18:00 at `utc_offset` hours from UTC.
     Steps without a direction make one more sector.
     """
@@ -27,10 +25,6 @@ class Grouping:
     kinds: tuple[str, ...] = ()
     sectors: int | Sequence[float] = 12
     utc_offset: float = 0.0
-
-    def __post_init__(self) -> None:
-        for kind in self.kinds:
-            require_choice("group", kind, KINDS)
 
     @property
     def size(self) -> int:
@@ -43,10 +37,8 @@ class Grouping:
 
     def labels(self, index: pd.DatetimeIndex, direction: Floats) -> Ints:
         """The group of each step."""
-        if not self.kinds:
-            return np.zeros(len(index), dtype=np.intp)
-        labels = self._labels(self.kinds[0], index, direction)
-        for kind in self.kinds[1:]:
+        labels: Ints = np.zeros(len(index), dtype=np.intp)
+        for kind in self.kinds:
             labels = labels * self._count(kind) + self._labels(kind, index, direction)
         return labels
 

@@ -3,23 +3,21 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import ratio
 
 
 def ar1(generator: np.random.Generator, size: int, persistence: float) -> Floats:
-    """Standard normal draws in which neighbours have the correlation `persistence`.
+    """Standard normal draws in which neighbours have the correlation ρ = `persistence`, in [0, 1).
 
-    The recursion e(t) = ρ·e(t−1) + √(1 − ρ²)·ε(t) is summed by doubling, in log(size) passes.
+    e(t) = ρ·e(t−1) + √(1 − ρ²)·ε(t) is an exponentially weighted mean of ε·√((1 + ρ)/(1 − ρ)).
+    pandas computes that, and scipy's filters take long to import.
     """
     draws = generator.standard_normal(size)
-    draws[1:] *= math.sqrt(1 - persistence**2)
-    lag, weight = 1, persistence
-    while lag < size and abs(weight) > 1e-6:
-        draws[lag:] += weight * draws[:-lag]
-        lag, weight = 2 * lag, weight**2
-    return draws
+    draws[1:] *= math.sqrt((1 + persistence) / (1 - persistence))
+    return pd.Series(draws).ewm(alpha=1 - persistence, adjust=False).mean().to_numpy(copy=True)
 
 
 def clip_keeping_sums(values: Floats, sums: Floats, group: Ints) -> Floats:

@@ -1,11 +1,12 @@
-"""Root finding for the paths that cannot afford the time it takes to import scipy."""
+"""Root finding within limits."""
 
 from collections.abc import Callable
 
 
-def bisect(rising: Callable[[float], float], low: float, high: float, steps: int = 50) -> float:
+def find_root(rising: Callable[[float], float], low: float, high: float) -> float:
     """Where a rising function crosses zero in [low, high], or the nearer end if it does not."""
-    for _ in range(steps):
-        middle = (low + high) / 2
-        low, high = (middle, high) if rising(middle) < 0 else (low, middle)
-    return (low + high) / 2
+    from scipy.optimize import brentq
+
+    if rising(low) >= 0:
+        return low
+    return high if rising(high) <= 0 else brentq(rising, low, high)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from longwind.core.arrays import Floats
-from longwind.core.solve import bisect
+from longwind.core.solve import find_root
 
 WeibullFit: TypeAlias = Literal["empirical", "likelihood", "energy"]
 
@@ -15,7 +15,21 @@ _SHAPE_RANGE = (0.2, 50.0)
 
 
 class Weibull(NamedTuple):
-    """Scale A [m/s] and shape k."""
+    r"""A Weibull distribution of wind speed.
+
+    Attributes
+    ----------
+    scale : float
+        A [m/s].
+    shape : float
+        k [-].
+
+    Notes
+    -----
+    The probability of exceeding the speed u is
+
+    .. math:: S(u) = \exp(-(u / A)^k)
+    """
 
     scale: float
     shape: float
@@ -72,7 +86,7 @@ def _most_likely(speed: Floats, share: Floats) -> Weibull:
         powered = share * np.exp(shape * logs)
         return float(powered @ logs / powered.sum() - 1 / shape - share @ logs)
 
-    shape = bisect(score, *_SHAPE_RANGE)
+    shape = find_root(score, *_SHAPE_RANGE)
     return Weibull(top * float(share @ np.exp(shape * logs)) ** (1 / shape), shape)
 
 
@@ -80,5 +94,5 @@ def _same_energy(mean: float, cube: float, above_mean: float) -> Weibull:
     def scale(shape: float) -> float:
         return (cube / math.gamma(1 + 3 / shape)) ** (1 / 3)
 
-    shape = bisect(lambda k: math.exp(-((mean / scale(k)) ** k)) - above_mean, *_SHAPE_RANGE)
+    shape = find_root(lambda k: math.exp(-((mean / scale(k)) ** k)) - above_mean, *_SHAPE_RANGE)
     return Weibull(scale(shape), shape)

@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import sector_of
+from longwind.core.messages import note
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
 from longwind.estimators import auto_cycles as cycles
 from longwind.estimators.auto_terms import Terms, ridge
 from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
-from longwind.estimators.grouped import NO_DIRECTIONS
+from longwind.estimators.description import Description
+from longwind.estimators.grouped import has_directions
 from longwind.estimators.scatter import (
     ScatteringEstimator,
     TwoScaleAR1,
@@ -21,7 +25,7 @@ from longwind.estimators.scatter import (
     shape_correction,
     variance_curve,
 )
-from longwind.estimators.settings import require_range
+from longwind.estimators.storage import keys
 from longwind.estimators.veer import window_sums
 from longwind.prepare.pairing import Pairs
 
@@ -37,30 +41,54 @@ _DAYS_FOR_SHAPE = 180
 
 @dataclass(kw_only=True, eq=False)
 class Auto(ScatteringEstimator):
-    """A ridge regression on one reference or several, with the lost variance put back as scatter.
-
-    The terms are those of `Terms` for each reference; where a further reference has a gap, a fit
-    without it serves. The residuals' daily and yearly cycles are added.
+    r"""The default MCP method: a ridge regression on one reference or several, with scatter.
 
     Parameters
     ----------
-    seasonal_bias : float
-        The size of the allowance for the seasons that a part year did not see, on low masts; see
-        `inferred_season`. 0 switches it off.
-    trend_share : float
+    seasonal_bias : float, default 0.08
+        The size of the allowance for the seasons that a part year did not see, on low masts [-].
+        0 switches it off.
+    trend_share : float, default 0.3
         The share of a reference station's trend that is taken as its own drift, and is not passed
-        on to the site; see `station_trend`. 0 switches it off.
+        on to the site [-]. 0 switches it off.
+
+    Notes
+    -----
+    Each reference adds these terms in its speed x and direction θ to one ridge regression r:
+
+    .. math:: x, \quad x \sin n\theta, \quad x \cos n\theta, \quad x(t + \tau) - x(t), \quad
+        e^{-2.5 x / \bar x}
+
+    with n = 1 to 8 and τ = ±1 h and ±2 h. Where a further reference has a gap, a fit without it
+    serves. The site's expected speed is
+
+    .. math:: \hat y = (r \, s + d) \, g
+
+    where s is a seasonal factor, d the residuals' diurnal cycle, and g the allowance for a
+    station's drift. Scatter then puts back the variance that the regression left unexplained.
+    The method is longwind's own; the reference is for ridge regression.
+
+    References
+    ----------
+    Hoerl, A. E. and Kennard, R. W. (1970). Ridge regression: biased estimation for nonorthogonal
+    problems. *Technometrics* 12(1), 55–67. doi:10.1080/00401706.1970.10488634
     """
 
     name = "auto"
+    _in_words = (
+        "is a ridge regression on each reference's wind, with the residuals' diurnal and seasonal "
+        "cycles added. As its settings allow, it adjusts for unseen seasons and for a reference "
+        "station's drift, and puts the unexplained variance back as scatter"
+    )
+    _stored_keys = keys(
+        "directional_ unseen_ veer_sectors_ serving_ terms_ offset_ variance_ coefficients_ "
+        "whole_year_ season_ drift_ spread_ shape_",
+        daily_="diurnal_cycle_",
+        memory_="autoregression_",
+    )
     several_references = True
-    seasonal_bias: float = 0.08
-    trend_share: float = 0.3
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_range("seasonal_bias", self.seasonal_bias, 0, 0.5)
-        require_range("trend_share", self.trend_share, 0, 1)
+    seasonal_bias: Annotated[float, Field(ge=0, le=0.5)] = 0.08
+    trend_share: Annotated[float, Field(ge=0, le=1)] = 0.3
 
     @property
     def stepwise(self) -> bool:
@@ -68,35 +96,29 @@ class Auto(ScatteringEstimator):
 
     def _fit(self, pairs: Pairs) -> None:
         self._fit_directions(pairs)
-        expected, weights = self._fit_regressions(pairs)
-        regressed = expected
-        likeness = min(1.0, np.var(pairs.y - expected) / np.var(pairs.y) / _TYPICAL_UNEXPLAINED)
+        regressed, weights = self._fit_regressions(pairs)
+        likeness = min(1.0, np.var(pairs.y - regressed) / np.var(pairs.y) / _TYPICAL_UNEXPLAINED)
         self.whole_year_ = whole_year = cycles.has_seasonal_coverage(pairs)
         if whole_year:
-            season = cycles.measured_season(pairs, expected)
+            season = cycles.measured_season(pairs, regressed)
         else:
-            inferred = cycles.inferred_season(pairs, weights) if self.seasonal_bias else None
-            season = (
-                self.seasonal_bias
-                * likeness
-                * (np.zeros(cycles.DAYS) if inferred is None else inferred)
-            )
+            season = self.seasonal_bias * likeness * cycles.inferred_season(pairs, weights)
         days = cycles.days_of_year(pairs.index)
-        self.season_ = (1 + season) / np.average(1 + season[days], weights=expected + 1e-9)
-        expected = expected * self.season_[days]
-        self.daily_ = cycles.daily_cycle(pairs, pairs.y - expected, whole_year)
-        expected = np.maximum(expected + self._daily(pairs.index), 0.0)
+        self.season_ = (1 + season) / np.average(1 + season[days], weights=regressed + 1e-9)
+        expected = regressed * self.season_[days]
+        self.diurnal_cycle_ = cycles.diurnal_cycle(pairs, pairs.y - expected, whole_year)
+        expected = np.maximum(expected + self._diurnal(pairs.index), 0.0)
         self._fit_drift(pairs, weights * self.trend_share * likeness)
 
         self._fit_scatter(pairs, regressed, expected)
-        self._describe(pairs.references[0], whole_year)
+        self._note_allowances(pairs.references[0])
 
     def _fit_scatter(self, pairs: Pairs, regressed: Floats, expected: Floats) -> None:
         residuals = pairs.y - expected
         lost = max(float(np.var(pairs.y) - np.var(expected)), 0.0)
         self.variance_ *= min(lost / max(float(np.var(pairs.y - regressed)), 1e-12), 2.0)
         self.spread_ = variance_curve(expected, residuals)
-        self.memory_ = TwoScaleAR1.fit(
+        self.autoregression_ = TwoScaleAR1.fit(
             pairs, residuals / np.sqrt(np.interp(expected, *self.spread_))
         )
         variance = self._variance(present_sets(pairs.references)[pairs.rows], expected)
@@ -107,9 +129,7 @@ class Auto(ScatteringEstimator):
         return self.variance_[self.serving_[present]] * np.interp(expected, *self.spread_)
 
     def _fit_directions(self, pairs: Pairs) -> None:
-        self.directional_ = not np.isnan(pairs.direction).all()
-        if not self.directional_:
-            self.warnings_.append(NO_DIRECTIONS)
+        self.directional_ = has_directions(pairs, self.warnings_)
         counts = np.bincount(sector_of(pairs.direction, 360), minlength=361).astype(float)
         self.unseen_ = np.append(window_sums(counts[:360], 30), counts[360]) < _LEAST_PAIRS
         self._learn_veer(pairs, 360, 30)
@@ -135,10 +155,8 @@ class Auto(ScatteringEstimator):
             penalties = np.concatenate([self.terms_[number].penalties() for number in used])
             offset, found = ridge(design[complete], pairs.y[complete], per_hour * penalties)
             fitted = offset + design @ found
-            self.offset_[bits], self.coefficients_[bits, used] = (
-                offset,
-                found.reshape(len(used), -1),
-            )
+            self.offset_[bits] = offset
+            self.coefficients_[bits, used] = found.reshape(len(used), -1)
             self.variance_[bits] = np.var((pairs.y - fitted)[complete])
             expected[served == bits] = fitted[served == bits]
         shares = self.coefficients_[self.serving_[-1], :, 0] * [t.mean_speed for t in self.terms_]
@@ -155,24 +173,31 @@ class Auto(ScatteringEstimator):
         middle = np.mean(nanoseconds(pairs.index) / YEAR)
         self.drift_ = np.array([ends, 1 - float(shares @ trends) * (ends - middle)])
 
-    def _describe(self, reference: WindSeries, whole_year: bool) -> None:
-        if not whole_year and np.ptp(self.season_):
+    def _note_allowances(self, reference: WindSeries) -> None:
+        if not self.whole_year_ and np.ptp(self.season_):
             factor = self.season_[cycles.days_of_year(reference.index)]
             effect = cycles.long_term_effect(reference, factor)
             self.notes_.append(
-                f"auto changed the mean by {100 * effect:+.1f} % for the seasons that were not "
-                "measured, judging by the daily cycles as on low Dutch masts; the setting "
-                "seasonal_bias=0 switches that off."
+                note(
+                    "fit.seasonal_allowance",
+                    f"auto changed the mean by {100 * effect:+.1f} % for the seasons that were not "
+                    "measured, judging by the diurnal cycles as on low Dutch masts.",
+                    "The setting seasonal_bias=0 switches that off.",
+                )
             )
         if np.ptp(self.drift_[1]):
             effect = cycles.long_term_effect(reference, self._drift(reference.index))
             self.notes_.append(
-                f"auto changed the mean by {100 * effect:+.1f} % by taking part of the reference "
-                "station's trend as its own drift; the setting trend_share=0 switches that off."
+                note(
+                    "fit.drift_allowance",
+                    f"auto changed the mean by {100 * effect:+.1f} % by taking part of the "
+                    "reference station's trend as its own drift.",
+                    "The setting trend_share=0 switches that off.",
+                )
             )
 
-    def _daily(self, index: pd.DatetimeIndex) -> Floats:
-        return self.daily_[calendar_months(index), hours_of_day(index)]
+    def _diurnal(self, index: pd.DatetimeIndex) -> Floats:
+        return self.diurnal_cycle_[calendar_months(index), hours_of_day(index)]
 
     def _drift(self, index: pd.DatetimeIndex) -> Floats:
         return np.interp(nanoseconds(index) / YEAR, *self.drift_)
@@ -187,17 +212,19 @@ class Auto(ScatteringEstimator):
             )
             np.copyto(speed, self.offset_[bits] + sum(parts), where=served == bits)
         speed = np.maximum(speed, 0.0) * self.season_[cycles.days_of_year(index)]
-        return np.maximum(speed + self._daily(index), 0.0) * self._drift(index)
+        return np.maximum(speed + self._diurnal(index), 0.0) * self._drift(index)
 
     def _scatter(self, references: Sequence[WindSeries], expected: Floats) -> Floats | None:
         if not self.scatter:
             return None
-        normal = TwoScaleAR1(*self.memory_).draws(references[0], self.seed, self.step_seconds_)
+        normal = TwoScaleAR1(*self.autoregression_).draws(
+            references[0], self.seed, self.step_seconds_
+        )
         speed = never_negative(expected, self._variance(present_sets(references), expected), normal)
         return speed + np.interp(speed, *self.shape_) - expected
 
-    def follows_seasons(self) -> bool:
-        return self.whole_year_
+    def _describe_fit(self) -> Description:
+        return Description(self._in_words, follows_seasons=self.whole_year_)
 
     def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
         return self.unseen_[sector_of(references[0].direction, 360)] & self.directional_

@@ -16,7 +16,7 @@ _YEAR_TURN = np.exp(2j * np.pi * np.arange(DAYS) / 365.25)
 _DAY_TURN = np.exp(2j * np.pi * np.arange(24) / 24)
 _MID_MONTH = (30.44 * (np.arange(12) + 0.5)).astype(int)
 
-#: The seasonal bias was found on low masts, where the ground's daily warming shapes the wind.
+#: The seasonal bias was found on low masts, where the ground's diurnal warming shapes the wind.
 LOW_MAST = 30.0
 
 
@@ -39,25 +39,24 @@ def measured_season(pairs: Pairs, expected: Floats) -> Floats:
     return basis @ ridge(columns, pairs.y - expected, penalty)[1]
 
 
-def inferred_season(pairs: Pairs, weights: Floats) -> Floats | None:
+def inferred_season(pairs: Pairs, weights: Floats) -> Floats:
     """The shape of the seasonal bias that a part year cannot show, by day of the year.
 
-    The sea warms later than the land. A site whose wind has a stronger daily cycle than the
+    The sea warms later than the land. A site whose wind has a stronger diurnal cycle than the
     references' is more continental than they are, and gains on them in spring and loses in autumn.
     The shape is c·sin φ, where φ is the time of year from the reference's windiest day and
-    c = (Dy − Dx)/(Dy + Dx + 0.1) contrasts the daily amplitudes over the mean speeds. `weights`
-    are the references' shares. None where the climate or the mast is not of the kind on which
+    c = (Dy − Dx)/(Dy + Dx + 0.1) contrasts the diurnal amplitudes over the mean speeds. `weights`
+    are the references' shares. Zero where the climate or the mast is not of the kind on which
     this was found.
     """
     if not _is_low(pairs) or pairs.site.step.value > 3 * HOUR or pairs.days < 20:
-        return None
-    winter = _windy_winter(pairs.references[0])
-    if winter is None:
-        return None
+        return np.zeros(DAYS)
+    if (winter := _windy_winter(pairs.references[0])) is None:
+        return np.zeros(DAYS)
     hours = hours_of_day(pairs.index)
-    site = _daily_amplitude(hours, pairs.y)
+    site = _diurnal_amplitude(hours, pairs.y)
     reference = sum(
-        weight * _daily_amplitude(hours, series.speed[pairs.rows])
+        weight * _diurnal_amplitude(hours, series.speed[pairs.rows])
         for weight, series in zip(weights, pairs.references, strict=True)
         if weight
     )
@@ -76,7 +75,7 @@ def _is_station(series: WindSeries) -> bool:
     return bool(np.mean(series.speed == 0) >= 2e-4)
 
 
-def _daily_amplitude(hours: Ints, speed: Floats) -> float:
+def _diurnal_amplitude(hours: Ints, speed: Floats) -> float:
     means = group_mean(speed, hours, 24)
     known = ~np.isnan(means)
     level = max(float(means[known].mean()), 0.1) if known.any() else 1.0
@@ -86,8 +85,8 @@ def _daily_amplitude(hours: Ints, speed: Floats) -> float:
 def _windy_winter(reference: WindSeries) -> complex | None:
     """The windiest time of year as a point on the unit circle, if it is a mid-latitude winter.
 
-    That is so if the yearly cycle is clear, peaks within two months of a mid-winter, and the daily
-    cycle is no stronger then than in the calm half of the year.
+    That is so if the seasonal cycle is clear, peaks within two months of a mid-winter, and the
+    diurnal cycle is no stronger then than in the calm half of the year.
     """
     valid = ~np.isnan(reference.speed)
     months, hours = calendar_months(reference.index), hours_of_day(reference.index)
@@ -103,11 +102,11 @@ def _windy_winter(reference: WindSeries) -> complex | None:
     if abs(northern) < 0.5 or (latitude is not None and latitude * np.sign(northern) < 35):
         return None
     windy = ((_YEAR_TURN[_MID_MONTH] / peak).real > 0)[months]
-    daily = [_daily_amplitude(hours[half], reference.speed[half]) for half in (windy, ~windy)]
-    return peak if daily[0] <= daily[1] + 0.01 else None
+    diurnal = [_diurnal_amplitude(hours[half], reference.speed[half]) for half in (windy, ~windy)]
+    return peak if diurnal[0] <= diurnal[1] + 0.01 else None
 
 
-def daily_cycle(pairs: Pairs, residuals: Floats, by_season: bool) -> Floats:
+def diurnal_cycle(pairs: Pairs, residuals: Floats, by_season: bool) -> Floats:
     """The residuals' mean by month and hour [m/s]: two harmonics, which may follow the year."""
     waves = np.column_stack([part(_DAY_TURN**n) for n in (1, 2) for part in (np.real, np.imag)])
     year = _YEAR_TURN[_MID_MONTH]

@@ -84,8 +84,8 @@ class Terms(NamedTuple):
         return np.vstack([_HARMONICS - self.mean_harmonics, np.zeros(_HARMONICS.shape[1])])
 
     def _changes(self, reference: WindSeries) -> list[Floats]:
-        stamps, speed = nanoseconds(reference.index), reference.speed
-        changes = [values_later(stamps, speed, lag) - speed for lag in self.lags]
+        timestamps, speed = nanoseconds(reference.index), reference.speed
+        changes = [values_later(timestamps, speed, lag) - speed for lag in self.lags]
         return [np.where(np.isnan(change), 0.0, change) for change in changes]
 
     def _bend(self, speed: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from longwind.core.arrays import Ints
 from longwind.core.errors import InputError
+from longwind.core.messages import warning
 from longwind.core.series import WindSeries
 from longwind.prepare.pairing import Pairs
 
@@ -40,8 +41,11 @@ def best_reference_subsets(pairs: Pairs, warnings: list[str]) -> Ints:
     for bit, other in enumerate(pairs.references[1:]):
         if coverage[1 << bit] < _LEAST_COVERAGE:
             warnings.append(
-                f"Only {100 * coverage[1 << bit]:.0f} % of the concurrent period has a speed in "
-                f"{other.source}, so it was not used."
+                warning(
+                    "fit.reference_unused",
+                    f"Only {100 * coverage[1 << bit]:.0f} % of the concurrent period has a speed "
+                    f"in {other.source}, so it was not used.",
+                )
             )
     sizes = np.array([int(bits).bit_count() for bits in sets])
     merit = np.where(coverage >= _LEAST_COVERAGE, sizes + coverage / 2, -1.0)

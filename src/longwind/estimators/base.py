@@ -10,48 +10,31 @@ from typing import Any, ClassVar, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from longwind.core.arrays import Bools, Floats, Ints
-from longwind.core.directions import normalise, sector_of
+from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError, NotFittedError
 from longwind.core.messages import Message, as_messages
-from longwind.core.noise import clip_keeping_sums
-from longwind.core.series import SeriesLike, WindSeries, as_series, frame_around
-from longwind.core.stored import header, plain, to_json, write_atomically
-from longwind.core.timestamps import calendar_months, nanoseconds
-from longwind.estimators.settings import check_types, encode
+from longwind.core.power_curve import PowerCurve
+from longwind.core.series import SeriesLike, WindSeries, as_series
+from longwind.core.stored import plain, to_json, write_atomically
+from longwind.core.timestamps import nanoseconds
+from longwind.estimators.description import Description, describe, merged_docstring
+from longwind.estimators.prediction import predict_series
+from longwind.estimators.settings import check_settings
+from longwind.estimators.storage import is_built_in, keys, to_document
 from longwind.estimators.veer import fit_veer
-from longwind.prepare.averaging import values_at
-from longwind.prepare.pairing import Pairs, align_references, pair
+from longwind.prepare.pairing import Pairs, pair
 
-FIT_VERSION = 1
 References: TypeAlias = SeriesLike | Sequence[SeriesLike]
-
-
-@dataclass(frozen=True, eq=False)
-class Prediction:
-    """A predicted series with what the workflows need to know about it.
-
-    Attributes
-    ----------
-    expected : array
-        The speed without random scatter [m/s]: the best guess for each single step.
-    clipped : int
-        Steps at which the method gave a negative speed, which became zero.
-    """
-
-    frame: pd.DataFrame
-    expected: Floats
-    clipped: int
 
 
 @dataclass(kw_only=True, eq=False)
 class Estimator(ABC):
-    """A way of correcting a reference towards measurements.
+    """An MCP method: a way of correcting a reference towards measurements.
 
-    A method is a keyword-only dataclass whose fields are its settings. It implements `_fit`,
+    A method is a keyword-only dataclass whose fields are its settings. It implements ``_fit``,
     which stores what it learns in attributes that end in an underscore (numbers, text, lists,
-    dicts and arrays, so that they can be saved), and `_predict`. Checking, averaging, pairing,
-    clipping at zero and saving are done here.
+    dicts and arrays, so that they can be saved), and ``_predict``. It may add ``_describe_fit`` and
+    `fallback_mask`. Checking, averaging, pairing, clipping at zero and saving are done here.
 
     Attributes
     ----------
@@ -59,15 +42,30 @@ class Estimator(ABC):
         The name under which the method is registered.
     several_references : bool
         Whether `fit` and `predict` take a list of references.
-    warnings_, notes_ : list of str
-        What the fit had to work around, and what it assumed.
+    warnings_ : list of str
+        What the fit had to work around.
+    notes_ : list of str
+        What the fit assumed.
     """
 
     name: ClassVar[str]
     several_references: ClassVar[bool] = False
+    #: The summary of the `Description`.
+    _in_words: ClassVar[str] = "is not one of longwind's own"
+    #: With fewer references than this, the method only repeats another.
+    _fewest_useful_references: ClassVar[int] = 1
+    _stored_keys: ClassVar[dict[str, str]] = keys(
+        "warnings_ notes_ veer_ pair_count_ step_seconds_ site_height_ reference_count_ "
+        "reference_heights_"
+    )
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if is_built_in(cls):
+            cls.__doc__ = merged_docstring(cls, *(b for b in cls.__bases__ if b is not Estimator))
 
     def __post_init__(self) -> None:
-        check_types(self)
+        check_settings(self)
 
     @property
     def stepwise(self) -> bool:
@@ -82,7 +80,11 @@ class Estimator(ABC):
     @property
     def messages_(self) -> list[Message]:
         """`warnings_`, then `notes_`, each with its ``code``, ``level`` and ``text``."""
-        return as_messages(self.warnings_, self.notes_)
+        return vars(self).get("messages_", fit_messages(self))
+
+    @messages_.setter
+    def messages_(self, own: Any) -> None:
+        vars(self)["messages_"] = own  # Names that end in an underscore are free for plug-ins.
 
     @abstractmethod
     def _fit(self, pairs: Pairs) -> None:
@@ -90,19 +92,46 @@ class Estimator(ABC):
 
     @abstractmethod
     def _predict(self, references: Sequence[WindSeries]) -> Floats:
-        """The site's expected speed [m/s] at each stamp, which the references share."""
+        """The site's expected speed [m/s] at each timestamp, which the references share."""
 
     def _scatter(self, references: Sequence[WindSeries], expected: Floats) -> Floats | None:
         """Random deviations [m/s] to add to `expected`, if the method has any."""
         return None
 
-    def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
-        """The steps for which the fit had too few pairs, so that a fallback serves."""
-        return np.zeros(len(references[0].frame), dtype=bool)
+    def _describe_fit(self) -> Description:
+        """What `describe` returns."""
+        return Description(self._in_words)
 
-    def follows_seasons(self) -> bool:
-        """Whether the fit tells the seasons apart, so that one measured twice does not tilt it."""
-        return False
+    def _with_power_curve(self, curve: PowerCurve) -> Self:
+        """The unfitted model to use if the turbine is known."""
+        return self
+
+    def describe(self) -> Description:
+        """The method in words, with its fitted parameters.
+
+        Returns
+        -------
+        Description
+            Its ``to_frame()`` is the table of the parameters.
+        """
+        return describe(self)
+
+    def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
+        """The steps for which the fit had too few pairs, so that a fallback serves.
+
+        `longwind.correct` counts them, and widens the uncertainty for them.
+
+        Parameters
+        ----------
+        references : list of WindSeries
+            Those of the fit, all on the same timestamps.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            One entry for each timestamp. All are False unless the method has a fallback.
+        """
+        return np.zeros(len(references[0].frame), dtype=bool)
 
     def _learn_veer(
         self, pairs: Pairs, sectors: int | Sequence[float], window: int | None = None
@@ -116,6 +145,19 @@ class Estimator(ABC):
 
         The finer series is averaged to the coarser one's step. No cleaning or time shift is
         applied; `longwind.correct` does both.
+
+        Parameters
+        ----------
+        site : WindSeries or pandas.DataFrame
+            The measurements. A DataFrame has a DatetimeIndex (UTC if naive), a column ``speed``
+            [m/s] and perhaps ``direction`` [degrees].
+        reference : WindSeries, pandas.DataFrame or list of these
+            The long record; several only if `several_references` is true.
+
+        Returns
+        -------
+        Estimator
+            The model itself, fitted.
         """
         measured, references = as_series(site, "site", copy=False), self._series(reference)
         pairs = pair(measured, references)
@@ -152,78 +194,28 @@ class Estimator(ABC):
             self.sample_speeds_ = np.array([series.speed[rows] for series in pairs.references])
 
     def predict(self, reference: References) -> pd.DataFrame:
-        """The site's ``speed`` and ``direction`` on the (first) reference's stamps.
+        """The site's wind at the (first) reference's timestamps.
 
-        The speed is missing exactly where that reference's is.
+        Parameters
+        ----------
+        reference : WindSeries, pandas.DataFrame or list of these
+            Any period of what `fit` got, in the same order.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``speed`` [m/s], which is missing exactly where that reference's is, and ``direction``
+            [degrees].
         """
-        frame = self.prediction(self._series(reference)).frame
+        frame = predict_series(self, self._series(reference)).frame
         first = _listed(reference)[0]
         if not isinstance(first, pd.DataFrame):
             return frame
         if len(first) == len(frame) and first.index.is_monotonic_increasing:
             frame.index = first.index
             return frame
-        stamps = first.index if first.index.tz else first.index.tz_localize("UTC")
-        return frame.reindex(stamps).set_axis(first.index)
-
-    def prediction(
-        self, references: Sequence[WindSeries], apart: Bools | None = None
-    ) -> Prediction:
-        """`predict` for the workflows. Scatter is centred separately within the steps set `apart`,
-        so that replacing those by measurements leaves the mean independent of the seed."""
-        self._require_fit()
-        if len(references) != self.reference_count_:
-            raise InputError(
-                f"This {self.name} model was fitted on {self.reference_count_} reference(s) and "
-                f"needs the same ones to predict, but got {len(references)}."
-            )
-        references = align_references(references)
-        if len(references) > 1:
-            self._require_same_order(references)
-        first = references[0]
-        expected = self.expected_speed(references)
-        empty = np.isnan(expected[0]) and np.isnan(expected).all()
-        scatter = None if empty else self._scatter(references, expected)
-        speed, direction = values = np.empty((2, len(expected)))
-        if scatter is None:
-            speed[:], negative = expected, np.flatnonzero(expected < 0)
-            speed[negative], clipped = 0.0, len(negative)
-        else:
-            missing = np.isnan(first.speed)
-            group = _centring_groups(first.index, ~missing, apart)
-            scattered = (expected + scatter)[~missing]
-            speed[missing] = np.nan
-            sums = np.bincount(group, expected[~missing]).astype(float)
-            speed[~missing] = clip_keeping_sums(scattered, sums, group)
-            clipped = int(np.count_nonzero(scattered < 0))
-        self._turn(first.direction, out=direction)
-        return Prediction(frame_around(first.index, values), expected, clipped)
-
-    def _require_same_order(self, references: Sequence[WindSeries]) -> None:
-        """Refuse a list in which the speeds kept from the fit turn up in another place."""
-        stamps = nanoseconds(references[0].index)
-        for number, series in enumerate(references):
-            speeds = values_at(stamps, series.speed, self.sample_stamps_)
-            known = ~np.isnan(speeds + self.sample_speeds_)
-            alike = (np.isclose(speeds, self.sample_speeds_) | ~known).all(axis=1)
-            elsewhere = np.flatnonzero(alike & (known.sum(axis=1) >= 8))
-            if len(elsewhere) and not alike[number]:
-                raise InputError(
-                    f"Reference {number + 1} was number {elsewhere[0] + 1} in the fit. Give "
-                    "predict the references in the order that fit got."
-                )
-
-    def _turn(self, direction: Floats, out: Floats) -> None:
-        if self.veer_ is None or not self.veer_.any():
-            out[:] = direction
-            return
-        sector = sector_of(direction, self.veer_sectors_)
-        np.append(self.veer_, 0.0).take(sector, out=out, mode="clip")
-        normalise(np.add(out, direction, out=out), in_place=True)
-
-    def expected_speed(self, references: Sequence[WindSeries]) -> Floats:
-        missing, speed = np.isnan(references[0].speed), self._predict(references)
-        return np.where(missing, np.nan, speed) if missing.any() else np.asarray(speed, dtype=float)
+        timestamps = first.index if first.index.tz else first.index.tz_localize("UTC")
+        return frame.reindex(timestamps).set_axis(first.index)
 
     def _series(self, reference: References) -> list[WindSeries]:
         given = _listed(reference)
@@ -231,8 +223,8 @@ class Estimator(ABC):
             raise InputError("The list of references is empty.")
         if len(given) > 1 and not self.several_references:
             raise InputError(
-                f"{self.name} takes one reference, not {len(given)}. Use auto or "
-                "multiple-regression for several."
+                f"{self.name} takes one reference, not {len(given)}.",
+                remedy=["Use auto or multiple-regression for several."],
             )
         return [
             as_series(data, "reference" if len(given) == 1 else f"reference {number}", copy=False)
@@ -246,36 +238,56 @@ class Estimator(ABC):
             )
 
     def settings(self) -> dict[str, Any]:
-        """The constructor's arguments."""
+        """The constructor's arguments.
+
+        Returns
+        -------
+        dict
+            Each setting by name, as it was given.
+        """
         return {setting.name: getattr(self, setting.name) for setting in fields(self)}
 
     def clone(self) -> Self:
-        """An unfitted model with the same settings."""
+        """A copy that has learnt nothing.
+
+        Returns
+        -------
+        Estimator
+            An unfitted model with the same settings.
+        """
         return replace(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The fit as plain data, as `save` writes it."""
+        """The fit as plain data.
+
+        Returns
+        -------
+        dict
+            What `save` writes.
+        """
         self._require_fit()
-        learnt = {
-            name: encode(value)
-            for name, value in vars(self).items()
-            if name.endswith("_") and not name.startswith("_")
-        }
-        document = {"method": self.name, "settings": self.settings(), "learnt": learnt}
-        return plain(header("fit", FIT_VERSION) | document)
+        return to_document(self)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the fit as JSON, which `longwind.load_estimator` reads back."""
+        """Write the fit as JSON, which `longwind.load_estimator` reads back.
+
+        Parameters
+        ----------
+        path : path
+            The file, which is replaced if it exists.
+        """
         write_atomically(Path(path), to_json(self.to_dict(), indent=None).encode())
+
+
+def fit_messages(model: Estimator) -> list[Message]:
+    """`Estimator.messages_`, even of a plug-in that has another use for that name."""
+    return as_messages(model.warnings_, model.notes_)
+
+
+def with_power_curve(model: Estimator, curve: PowerCurve) -> Estimator:
+    """The model with the turbine's curve, if it works in energy and has no curve of its own."""
+    return model._with_power_curve(curve)
 
 
 def _listed(reference: References) -> list[SeriesLike]:
     return list(reference) if isinstance(reference, list | tuple) else [reference]
-
-
-def _centring_groups(index: pd.DatetimeIndex, valid: Bools, apart: Bools | None) -> Ints:
-    """Calendar months, which the long-term mean is made of, if they are full enough to centre."""
-    months = calendar_months(index)[valid]
-    if len(months) < 20 * np.count_nonzero(np.bincount(months)):
-        months = np.zeros_like(months)
-    return months if apart is None else months + 12 * apart[valid]

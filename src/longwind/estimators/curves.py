@@ -3,9 +3,10 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean, long_term_mean
@@ -14,7 +15,7 @@ from longwind.core.grouping import members
 from longwind.core.series import WindSeries
 from longwind.estimators.grouped import GroupedEstimator
 from longwind.estimators.moments import Moments
-from longwind.estimators.settings import require_range
+from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 
@@ -101,6 +102,8 @@ def quantile_map(x: Floats, y: Floats, quantiles: int) -> Curve | None:
 class CurveEstimator(GroupedEstimator):
     """Fits a `Curve` in each group."""
 
+    _stored_keys = keys("curves_")
+
     @abstractmethod
     def _curve(self, x: Floats, y: Floats) -> Curve | None:
         """One group's curve, or None if its pairs define none."""
@@ -136,25 +139,35 @@ class CurveEstimator(GroupedEstimator):
 
 @dataclass(kw_only=True, eq=False)
 class SpeedSort(CurveEstimator):
-    """SpeedSort (King and Hurley 2005); see `speedsort`.
+    r"""SpeedSort MCP: a line through the speeds paired by rank.
 
     Parameters
     ----------
     cutoff : float, optional
-        [m/s]; by default the lesser of 4 and half the reference's long-term mean.
-    line : str
-        ``orthogonal`` as in Windographer, or ``halves``, through the means of the lower and the
+        The reference speed :math:`x_c` from which the line is fitted [m/s]. By default it is the
+        lesser of 4 m/s and half the reference's long-term mean.
+    line : {"orthogonal", "halves"}, default "orthogonal"
+        Total least squares as in Windographer, or the line through the means of the lower and the
         upper half, as in brightwind.
+
+    Notes
+    -----
+    The reference's speeds x and the site's speeds y are sorted apart in each group. Below the
+    cutoff the line runs straight to the origin:
+
+    .. math:: \hat y = \begin{cases} m x + b & x \ge x_c \\ (m + b / x_c) \, x & x < x_c \end{cases}
+
+    References
+    ----------
+    King, C. and Hurley, B. (2005). The SpeedSort, DynaSort and Scatter wind correlation methods.
+    *Wind Engineering* 29(3).
     """
 
     name = "speedsort"
-    cutoff: float | None = None
+    _in_words = "sorts both speeds, and fits lines through the pairs of equal rank"
+    _stored_keys = keys("cutoff_")
+    cutoff: Annotated[float, Field(ge=0.01)] | None = None
     line: Literal["orthogonal", "halves"] = "orthogonal"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.cutoff is not None:
-            require_range("cutoff", self.cutoff, 0.01)
 
     def _fit(self, pairs: Pairs) -> None:
         first = pairs.references[0]
@@ -167,14 +180,31 @@ class SpeedSort(CurveEstimator):
 
 @dataclass(kw_only=True, eq=False)
 class VerticalSlice(CurveEstimator):
-    """The site's mean in slices of reference speed (LeBlanc et al. 2009); see `vertical_slice`."""
+    r"""Vertical slice MCP: the site's mean speed in slices of the reference's speed.
+
+    Parameters
+    ----------
+    bins : int, default 10
+        The number of equal slices from 0 to the highest concurrent reference speed.
+
+    Notes
+    -----
+    Straight pieces join the origin and a node at the middle :math:`c_i` of each slice:
+
+    .. math:: \hat y(c_i) = \bar y_i + m \, (c_i - \bar x_i)
+
+    :math:`\bar x_i` and :math:`\bar y_i` are the slice's mean speeds at the reference and the site,
+    and m is the group's least-squares slope. A slice with under 5 pairs takes that line's value.
+
+    References
+    ----------
+    LeBlanc, M. et al. (2009). Is a non-linear MCP method a useful tool for North American wind
+    regimes? *Proceedings of WINDPOWER 2009*, Chicago.
+    """
 
     name = "vertical-slice"
-    bins: int = 10
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_range("bins", self.bins, 1, 1000)
+    _in_words = "joins the site's mean speeds in slices of the reference's speed"
+    bins: Annotated[int, Field(ge=1, le=1000)] = 10
 
     @property
     def keeps_spread(self) -> bool:
@@ -186,14 +216,24 @@ class VerticalSlice(CurveEstimator):
 
 @dataclass(kw_only=True, eq=False)
 class QuantileMapping(CurveEstimator):
-    """ŷ = Fy⁻¹(Fx(x)), with both distributions from the concurrent steps; see `quantile_map`."""
+    r"""Quantile mapping: each quantile of the reference's speed becomes the site's.
+
+    Parameters
+    ----------
+    quantiles : int, default 100
+        The number of equally likely nodes, between which the mapping is linear.
+
+    Notes
+    -----
+    .. math:: \hat y = F_y^{-1}(F_x(x))
+
+    F are the distributions of the reference's speed x and the site's speed y over the group's
+    concurrent steps. Beyond the first and the last node, their ratio y/x holds.
+    """
 
     name = "quantile-mapping"
-    quantiles: int = 100
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_range("quantiles", self.quantiles, 2)
+    _in_words = "maps each quantile of the reference's speed to the site's"
+    quantiles: Annotated[int, Field(ge=2)] = 100
 
     def _curve(self, x: Floats, y: Floats) -> Curve | None:
         return quantile_map(x, y, self.quantiles)

@@ -1,25 +1,40 @@
 """The base of the methods that fit one relation in each group of steps."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
+from pydantic import AfterValidator, Field
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import sector_edges
 from longwind.core.grouping import Grouping
+from longwind.core.messages import warning
 from longwind.core.series import WindSeries
 from longwind.estimators.base import Estimator
-from longwind.estimators.settings import require_range
+from longwind.estimators.description import Description, Parameter, by_group
+from longwind.estimators.settings import MinPairs
+from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 GroupKind: TypeAlias = Literal["sector", "month", "hour", "day-night"]
+Weighting: TypeAlias = Literal["time", "equal"]
 
-NO_DIRECTIONS = (
-    "The reference has no directions in the concurrent period, so one sector was used for all."
-)
+
+def has_directions(pairs: Pairs, warnings: list[str]) -> bool:
+    """Whether the reference has any concurrent direction; if not, `warnings` gets one more."""
+    if not np.isnan(pairs.direction).all():
+        return True
+    warnings.append(
+        warning(
+            "fit.no_directions",
+            "The reference has no directions in the concurrent period, so one sector was used "
+            "for all.",
+        )
+    )
+    return False
 
 
 def calm_limit(pairs: Pairs) -> float:
@@ -31,34 +46,43 @@ def calm_limit(pairs: Pairs) -> float:
     return float(pairs.x[np.isnan(pairs.direction)].max(initial=0.0))
 
 
+def scale_to_equal_sectors(speed: Floats, sector_means: Floats) -> Floats:
+    """Scale `speed` so that its mean is the plain average of the sectors' (Svensson 2012)."""
+    if np.isnan(sector_means).all() or not np.nanmean(speed) > 0:
+        return speed
+    return speed * (np.nanmean(sector_means) / np.nanmean(speed))
+
+
 @dataclass(kw_only=True, eq=False)
 class GroupedEstimator(Estimator):
     """Labels the steps, and sends those of thin groups to one more group that pools all pairs.
 
     Parameters
     ----------
-    group : str or list of str
-        ``sector``, ``month``, ``hour``, ``day-night``, a list of these, or ``none``.
-    sectors : int or list of float
+    group : str or list of str, default "sector"
+        What has a fit of its own: each ``sector``, ``month``, ``hour`` or ``day-night``, each
+        combination of a list of these, or ``none``.
+    sectors : int or list of float, default 12
         A number of equal sectors of reference direction, the first centred on north, or their
         edges [degrees].
-    min_pairs : int
-        A group with fewer pairs borrows the fit of all pairs.
+    min_pairs : int, default 20
+        A group with fewer concurrent steps takes the fit of all.
     utc_offset : float, optional
-        Hours by which local time is ahead of UTC, for ``day-night``. By default it follows from
-        the longitude, if that is known.
+        How far local time is ahead of UTC [h], for ``day-night``. By default it follows from the
+        longitude, if that is known.
+
+    References
+    ----------
+    Carta, J. A., Velázquez, S. and Cabrera, P. (2013). A review of measure-correlate-predict (MCP)
+    methods used to estimate long-term wind characteristics at a target site. *Renewable and
+    Sustainable Energy Reviews* 27, 362–400.
     """
 
-    group: GroupKind | Literal["none"] | Sequence[GroupKind] = "sector"
-    sectors: int | Sequence[float] = 12
-    min_pairs: int = 20
-    utc_offset: float | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        sector_edges(self.sectors)
-        require_range("min_pairs", self.min_pairs, 2)
-        require_range("utc_offset", self.utc_offset or 0, -14, 14)
+    _stored_keys = keys("kinds_ utc_offset_ calm_limit_ veer_sectors_ counts_ thin_")
+    group: Literal[GroupKind, "none"] | Sequence[GroupKind] = "sector"
+    sectors: Annotated[int | Sequence[float], AfterValidator(sector_edges)] = 12
+    min_pairs: MinPairs = 20
+    utc_offset: Annotated[float, Field(ge=-14, le=14)] | None = None
 
     @property
     def grouping(self) -> Grouping:
@@ -69,9 +93,8 @@ class GroupedEstimator(Estimator):
         """Settle the grouping, and the veer."""
         kinds = [self.group] if isinstance(self.group, str) else list(dict.fromkeys(self.group))
         self.kinds_: list[str] = [kind for kind in kinds if kind != "none"]
-        if "sector" in self.kinds_ and np.isnan(pairs.direction).all():
+        if "sector" in self.kinds_ and not has_directions(pairs, self.warnings_):
             self.kinds_.remove("sector")
-            self.warnings_.append(NO_DIRECTIONS)
         self.utc_offset_ = self._offset(pairs) if "day-night" in kinds else 0.0
         self.calm_limit_ = calm_limit(pairs)
         self._learn_veer(pairs, self.sectors if "sector" in self.kinds_ else 1)
@@ -91,26 +114,31 @@ class GroupedEstimator(Estimator):
             if series.longitude is not None:
                 return ((series.longitude + 180) % 360 - 180) / 15
         self.warnings_.append(
-            "The longitude is unknown, so day was taken as 06:00 to 18:00 UTC; the setting "
-            "utc_offset moves it."
+            warning(
+                "fit.no_longitude",
+                "The longitude is unknown, so day was taken as 06:00 to 18:00 UTC.",
+                "The setting utc_offset moves it.",
+            )
         )
         return 0.0
 
     def _labels(self, reference: WindSeries) -> Ints:
         """The group whose fit serves each step."""
         pooled = len(self.thin_) - 1
-        direction = reference.direction
-        labels = self.grouping.labels(reference.index, direction)
-        top = labels.max(initial=0)
-        if self.thin_[: top + 1].any():
-            labels[self.thin_[labels]] = pooled
-        directed = self.kinds_ == ["sector"] and top < pooled - 1
-        if "sector" in self.kinds_ and not directed:
-            labels[np.isnan(direction) & (reference.speed > self.calm_limit_)] = pooled
+        labels = self.grouping.labels(reference.index, reference.direction)
+        labels[self.thin_[labels]] = pooled
+        if "sector" in self.kinds_:
+            labels[np.isnan(reference.direction) & (reference.speed > self.calm_limit_)] = pooled
         return labels
 
-    def follows_seasons(self) -> bool:
-        return "month" in self.kinds_
+    def _parameters(self) -> tuple[str, list[Parameter]]:
+        """The equation and its parameters by group, if a table of them would help a reader."""
+        return "", []
+
+    def _describe_fit(self) -> Description:
+        names = dict(enumerate([*self.grouping.names(), "all"])) if self.kinds_ else {1: "all"}
+        found = by_group(self._in_words, *self._parameters(), names, self.counts_, self.thin_)
+        return replace(found, follows_seasons="month" in self.kinds_)
 
     def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
         return (self._labels(references[0]) == len(self.thin_) - 1) & bool(self.kinds_)

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.grouping import members
@@ -12,7 +14,8 @@ from longwind.core.series import WindSeries
 from longwind.core.timestamps import nanoseconds
 from longwind.estimators.grouped import GroupedEstimator
 from longwind.estimators.moments import fit_lines, pair_sums
-from longwind.estimators.settings import require_range
+from longwind.estimators.settings import Seed
+from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 #: Each cell's distribution is kept as this many equally likely values for each state.
@@ -48,30 +51,37 @@ def run_chain(generator: np.random.Generator, probabilities: Floats, size: int) 
 
 @dataclass(kw_only=True, eq=False)
 class Matrix(GroupedEstimator):
-    """ŷ = F⁻¹(p | x), with the percentile p following a Markov chain (Lambert and Grue 2012).
-
-    F is the measured distribution of the site's speed about the group's least-squares line, in
-    each cell of group and reference speed. A cell with fewer than `min_pairs` takes the line and
-    the residuals of the whole group.
+    r"""Matrix time series MCP: the site's speed is drawn from its measured distribution.
 
     Parameters
     ----------
-    bin_width : float
+    bin_width : float, default 1.0
         Width of the cells in reference speed [m/s].
-    states : int
-        Number of percentile classes in the chain.
+    states : int, default 25
+        Number of percentile classes in the Markov chain.
+    seed : int, default 0
+        Seeds the chain. The draws are centred, so it does not move the mean.
+
+    Notes
+    -----
+    .. math:: \hat y = F^{-1}(p \mid x)
+
+    F is the measured distribution of the site's speed y about the group's least-squares line, in
+    each cell of group and reference speed x. The percentile p follows a Markov chain. A cell with
+    fewer than `min_pairs` takes the line and the residuals of the whole group.
+
+    References
+    ----------
+    Lambert, T. and Grue, A. (2012). The Matrix Time Series method for MCP. *Proceedings of
+    WINDPOWER 2012*, Atlanta.
     """
 
     name = "matrix"
-    bin_width: float = 1.0
-    states: int = 25
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_range("bin_width", self.bin_width, 0.1)
-        require_range("states", self.states, 2, 200)
-        require_range("seed", self.seed, 0)
+    _in_words = "draws the site's speed from its measured distribution at each reference speed"
+    _stored_keys = keys("slope_ offset_ cells_ residuals_ transitions_")
+    bin_width: Annotated[float, Field(ge=0.1)] = 1.0
+    states: Annotated[int, Field(ge=2, le=200)] = 25
+    seed: Seed = 0
 
     @property
     def stepwise(self) -> bool:

@@ -11,6 +11,7 @@ from longwind.core.series import WindSeries
 from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
 from longwind.estimators.periods import AveragingEstimator
 from longwind.estimators.scatter import ScatteringEstimator, draws, residual_persistence
+from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 
@@ -23,18 +24,26 @@ def least_squares(speeds: Floats, y: Floats) -> Floats:
 
 @dataclass(kw_only=True, eq=False)
 class MultipleRegression(ScatteringEstimator, AveragingEstimator):
-    """ŷ = b + Σ mᵢ·xᵢ in each group; sectors follow the first reference.
-
-    Where a further reference has a gap, a fit without it serves.
+    r"""Multiple linear regression MCP: least squares on the speeds of several references.
 
     Attributes
     ----------
-    coefficients_ : array
+    coefficients_ : numpy.ndarray
         By set of references (the last is all of them), by group (the last is all pairs), and
-        then the offset and a slope for each reference.
+        then b [m/s] and a slope [-] for each reference.
+
+    Notes
+    -----
+    .. math:: \hat y = b + \sum_i m_i x_i
+
+    in each group, where :math:`x_i` is the speed of reference i. Sectors follow the first
+    reference. Where a further reference has a gap, a fit without it serves.
     """
 
     name = "multiple-regression"
+    _in_words = "fits the site's speed to those of all references by least squares"
+    _fewest_useful_references = 2
+    _stored_keys = keys("serving_ coefficients_ deviation_ persistence_")
     several_references = True
     scatter: bool = False
 

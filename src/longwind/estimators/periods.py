@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
+from pydantic import AfterValidator
 
 from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean
@@ -26,16 +28,14 @@ def period_length(period: str) -> int | None:
     except ValueError:
         length = 0
     if length < 10**9:
-        raise InputError(
-            f"averaging must be hour, day, month or a length such as 6h or 3D, not {period!r}."
-        )
+        raise InputError(f"give hour, day, month or a length such as 6h or 3D, not {period!r}.")
     return length
 
 
 def period_means(
     pairs: Pairs, period: str, speeds: Sequence[Floats]
 ) -> tuple[pd.DatetimeIndex, Floats, list[Floats]]:
-    """Stamps, reference direction and each of `speeds`, averaged over the concurrent steps.
+    """Timestamps, reference direction and each of `speeds`, averaged over the concurrent steps.
 
     Site and reference share one set of periods, counted from 1970 in UTC, and each period needs
     more than half of its steps.
@@ -60,17 +60,12 @@ class AveragingEstimator(GroupedEstimator):
     Parameters
     ----------
     averaging : str, optional
-        ``hour``, ``day``, ``month`` or a length such as ``3D``. The fit is then applied to the
-        single steps. Means over a day or more have no sector or hour, so only grouping by month
-        is kept for them.
+        Fit on the means of each ``hour``, ``day``, ``month`` or a length such as ``3D``, and apply
+        the fit to the single steps. Means over a day or more have no sector or hour, so only
+        grouping by month is kept for them.
     """
 
-    averaging: str | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.averaging is not None:
-            period_length(self.averaging)
+    averaging: Annotated[str, AfterValidator(period_length)] | None = None
 
     def _samples(
         self, pairs: Pairs, speeds: Sequence[Floats]
@@ -85,6 +80,7 @@ class AveragingEstimator(GroupedEstimator):
         if len(index) < 3:
             raise InputError(
                 f"averaging={self.averaging} leaves {len(index)} well-covered concurrent periods, "
-                "and a fit needs at least 3. Choose a shorter period."
+                "and a fit needs at least 3.",
+                remedy=["Choose a shorter period."],
             )
         return index, direction, means

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from longwind.core.errors import InputError, require_choice, unknown_name
 from longwind.core.stored import read_json
-from longwind.estimators.base import FIT_VERSION, Estimator
-from longwind.estimators.settings import decode
+from longwind.estimators.base import Estimator
+from longwind.estimators.storage import FIT_VERSION, restore
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -45,8 +45,20 @@ def _plug_ins() -> dict[str, "EntryPoint"]:
 
 
 def list_methods() -> list[str]:
-    """The names that `make_estimator` takes, built-in ones first."""
+    """The MCP methods that are installed.
+
+    Returns
+    -------
+    list of str
+        The names that `make_estimator` takes, built-in ones first.
+    """
     return [*BUILT_IN, *sorted(set(_plug_ins()) - set(BUILT_IN))]
+
+
+def built_in_methods(references: int) -> list[Estimator]:
+    """The built-in methods at their defaults that differ when there are so many references."""
+    kinds = map(estimator_class, BUILT_IN)
+    return [kind() for kind in kinds if references >= kind._fewest_useful_references]
 
 
 def estimator_class(name: str) -> type[Estimator]:
@@ -71,7 +83,20 @@ def estimator_class(name: str) -> type[Estimator]:
 
 
 def make_estimator(name: str, /, **settings: Any) -> Estimator:
-    """An unfitted model of the method `name`, with the given settings."""
+    """An unfitted model of an MCP method.
+
+    Parameters
+    ----------
+    name : str
+        One of `list_methods`.
+    **settings
+        The method's settings, which ``help`` on the model lists with their units.
+
+    Returns
+    -------
+    Estimator
+        Ready for `Estimator.fit`.
+    """
     kind = estimator_class(name)
     for setting in settings:
         require_choice(f"setting of {name}", setting, inspect.signature(kind).parameters)
@@ -79,13 +104,22 @@ def make_estimator(name: str, /, **settings: Any) -> Estimator:
 
 
 def load_estimator(path: str | PathLike[str]) -> Estimator:
-    """The fitted model that `Estimator.save`, or ``longwind correct``, wrote to `path`."""
+    """Read a saved fit.
+
+    Parameters
+    ----------
+    path : path
+        A file from `Estimator.save`, or the ``fit.json`` of ``longwind correct``.
+
+    Returns
+    -------
+    Estimator
+        The fitted model, ready for `Estimator.predict`.
+    """
     document = read_json(Path(path), "fit", FIT_VERSION)
     try:
-        model = make_estimator(document["method"], **document["settings"])
-        learnt = document["learnt"].items()
-        vars(model).update({name: decode(value) for name, value in learnt if name.endswith("_")})
-        model._require_fit()
+        return restore(make_estimator(document["method"], **document["settings"]), document)
     except (KeyError, TypeError, AttributeError, ValueError) as error:
-        raise InputError(f"{path} does not hold a usable fit: {error}") from error
-    return model
+        cause = f"it lacks {error}." if isinstance(error, KeyError) else str(error)
+        parts = error.parts if isinstance(error, InputError) else [cause]
+        raise InputError(f"{path} does not hold a usable fit: ", *parts) from error

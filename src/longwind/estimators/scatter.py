@@ -14,7 +14,7 @@ from longwind.core.series import WindSeries
 from longwind.core.statistics import correlation
 from longwind.core.timestamps import HOUR, nanoseconds
 from longwind.estimators.base import Estimator
-from longwind.estimators.settings import require_range
+from longwind.estimators.settings import Seed
 from longwind.prepare.averaging import values_later
 from longwind.prepare.pairing import Pairs
 
@@ -30,16 +30,15 @@ class ScatteringEstimator(Estimator):
     Parameters
     ----------
     scatter : bool
-        Add seeded draws with the residuals' spread and persistence. Without them the distribution
-        is too narrow, and energy comes out low. They are centred, so `seed` does not move the mean.
+        Add random draws with the residuals' spread and persistence. Without them the distribution
+        is too narrow, and energy comes out low. The default is True, except in ``linear`` and
+        ``multiple-regression``.
+    seed : int, default 0
+        Seeds the draws. They are centred, so it does not move the mean.
     """
 
     scatter: bool = True
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_range("seed", self.seed, 0)
+    seed: Seed = 0
 
     @property
     def stepwise(self) -> bool:
@@ -58,7 +57,7 @@ def residual_persistence(pairs: Pairs, residuals: Floats, steps: int = 1) -> flo
 
 
 def draws(reference: WindSeries, seed: int, persistence: float, step_seconds: float) -> Floats:
-    """Standard normal draws for each stamp, with `persistence` over `step_seconds`."""
+    """Standard normal draws for each timestamp, with `persistence` over `step_seconds`."""
     steps = reference.step.total_seconds() / step_seconds
     return ar1(np.random.default_rng(seed), len(reference.frame), persistence**steps)
 
@@ -87,7 +86,7 @@ class TwoScaleAR1(NamedTuple):
         return cls(share, fast)
 
     def draws(self, reference: WindSeries, seed: int, step_seconds: float) -> Floats:
-        """Standard normal draws for each stamp; `step_seconds` is the step of the fit."""
+        """Standard normal draws for each timestamp; `step_seconds` is the step of the fit."""
         generator, size = np.random.default_rng(seed), len(reference.frame)
         slow = ar1(generator, size, math.exp(-reference.step.value / _SLOW))
         fast = ar1(generator, size, self.fast ** (reference.step.total_seconds() / step_seconds))

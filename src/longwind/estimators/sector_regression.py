@@ -2,19 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.climate import ratio
 from longwind.core.directions import sector_of
 from longwind.core.series import WindSeries
-from longwind.estimators.grouped import NO_DIRECTIONS, calm_limit
+from longwind.estimators.description import Description, Parameter, by_group
+from longwind.estimators.grouped import (
+    Weighting,
+    calm_limit,
+    has_directions,
+    scale_to_equal_sectors,
+)
+from longwind.estimators.lines import line_parameters
 from longwind.estimators.moments import fit_lines, pair_sums
 from longwind.estimators.scatter import ScatteringEstimator, draws, residual_persistence
-from longwind.estimators.settings import require_range
+from longwind.estimators.settings import MinPairs
+from longwind.estimators.storage import keys
 from longwind.estimators.veer import window_sums
-from longwind.estimators.weighting import Weighting, scale_to_equal_sectors
 from longwind.prepare.pairing import Pairs
 
 _UNDIRECTED, _POOLED = 360, 361
@@ -29,39 +38,53 @@ def sums_by_window(x: Floats, y: Floats, direction: Floats, width: int) -> Float
 
 @dataclass(kw_only=True, eq=False)
 class SectorRegression(ScatteringEstimator):
-    """ŷ = a + b·x + e in the window centred on the reference's direction (Svensson 2012).
-
-    The scatter e is normal, with the window's residual deviation.
+    r"""Linear regression MCP in 360 overlapping windows of direction, with the residuals put back.
 
     Parameters
     ----------
-    width : int
+    width : int, default 30
         Width of each window [degrees].
-    persistent : bool
+    persistent : bool, default True
         Give the draws the residuals' lag-1 correlation; independent draws double the steps from
         hour to hour.
-    min_pairs : int
-        A window with fewer pairs borrows the all-direction line.
-    weighting : str
+    min_pairs : int, default 20
+        A window with fewer concurrent steps takes the all-direction line.
+    weighting : {"time", "equal"}, default "time"
         ``time`` averages over the steps. ``equal`` scales the series to the unweighted average
         of the windows' means, as the thesis does, which overrates rare directions.
 
     Attributes
     ----------
-    slope_, offset_, deviation_ : array
-        By degree, then for steps without a direction, then for all steps.
+    slope_ : numpy.ndarray
+        m [-] by degree, then for steps without a direction, then for all steps.
+    offset_ : numpy.ndarray
+        b [m/s], likewise.
+    deviation_ : numpy.ndarray
+        σ [m/s], likewise.
+
+    Notes
+    -----
+    .. math:: \hat y = m_\theta x + b_\theta + \sigma_\theta \varepsilon
+
+    x is the reference's speed. The least-squares line and its residuals' deviation σ are those of
+    the window centred on the reference's direction θ, and ε is standard normal.
+
+    References
+    ----------
+    Svensson, E. (2012). *Performance of long term wind estimation method at wind power
+    development*. Master's thesis, Chalmers University of Technology.
     """
 
     name = "sector-regression"
-    width: int = 30
+    _in_words = "fits a least-squares line in 360 overlapping windows of direction"
+    _stored_keys = keys(
+        "directional_ counts_ thin_ calm_limit_ slope_ offset_ deviation_ persistence_ "
+        "veer_sectors_"
+    )
+    width: Annotated[int, Field(ge=1, le=360)] = 30
     persistent: bool = True
-    min_pairs: int = 20
+    min_pairs: MinPairs = 20
     weighting: Weighting = "time"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_range("width", self.width, 1, 360)
-        require_range("min_pairs", self.min_pairs, 2)
 
     @property
     def stepwise(self) -> bool:
@@ -69,9 +92,7 @@ class SectorRegression(ScatteringEstimator):
 
     def _fit(self, pairs: Pairs) -> None:
         sums = sums_by_window(pairs.x, pairs.y, pairs.direction, self.width)
-        self.directional_ = not np.isnan(pairs.direction).all()
-        if not self.directional_:
-            self.warnings_.append(NO_DIRECTIONS)
+        self.directional_ = has_directions(pairs, self.warnings_)
         self.counts_ = np.rint(sums[0]).astype(int)
         self.thin_ = np.append(self.counts_[:-1] < self.min_pairs, False)
         self.calm_limit_ = calm_limit(pairs)
@@ -103,6 +124,14 @@ class SectorRegression(ScatteringEstimator):
         first = references[0]
         noise = draws(first, self.seed, self.persistence_, self.step_seconds_)
         return self.deviation_[self._windows(first.speed, first.direction)] * noise
+
+    def _describe_fit(self) -> Description:
+        windows = {d: f"{d}°" for d in range(0, 360, 30)} | {_UNDIRECTED: "no direction"}
+        names = (windows if self.directional_ else {}) | {_POOLED: "all"}
+        equation = "The line y = m·x + b, and its residuals' deviation, in every thirtieth window."
+        line = line_parameters(self.slope_, self.offset_)
+        parameters = [*line, Parameter("σ", self.deviation_, "m/s", 2)]
+        return by_group(self._in_words, equation, parameters, names, self.counts_, self.thin_)
 
     def fallback_mask(self, references: Sequence[WindSeries]) -> Bools:
         window = self._windows(references[0].speed, references[0].direction)

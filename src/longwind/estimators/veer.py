@@ -33,7 +33,7 @@ def fit_veer(pairs: Pairs, sectors: int | Sequence[float], window: int | None = 
         use &= speed >= min(3.0, speed.mean() / 2)
     size, direction, turn = len(sector_edges(sectors)), pairs.direction[use], turn[use]
     group = direction.astype(np.intp) % 360 if window else sector_of(direction, sectors)
-    angle = (turn * (np.pi / 180)).astype(np.float32)  # good to 0.0001°, and many times as fast
+    angle = np.radians(turn)
     weights = (np.sin(angle), np.cos(angle), None)
     sums = np.array([np.bincount(group, weight, size) for weight in weights], dtype=float)
     overall = sums.sum(axis=1, keepdims=True)

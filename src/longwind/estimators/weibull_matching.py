@@ -1,10 +1,11 @@
 """Matching the Weibull distributions of reference and site in each sector."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean
@@ -14,10 +15,10 @@ from longwind.core.grouping import members
 from longwind.core.series import WindSeries
 from longwind.core.weibull import Weibull, WeibullFit, fit_weibull
 from longwind.estimators.curves import calm_line, mostly_calm
-from longwind.estimators.grouped import GroupedEstimator
+from longwind.estimators.description import Description, Parameter
+from longwind.estimators.grouped import GroupedEstimator, Weighting, scale_to_equal_sectors
 from longwind.estimators.moments import Moments
-from longwind.estimators.settings import require_range
-from longwind.estimators.weighting import Weighting, scale_to_equal_sectors
+from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 
@@ -29,37 +30,51 @@ def transfer(reference: Weibull, site: Weibull) -> tuple[float, float]:
 
 @dataclass(kw_only=True, eq=False)
 class WeibullMatching(GroupedEstimator):
-    """y = c + m·x^α in each group, from Weibull fits to x and to y − c (Svensson 2012).
+    r"""Weibull scale MCP: the reference's Weibull distribution is mapped onto the site's.
 
     Parameters
     ----------
-    estimate : str
-        ``empirical``, ``likelihood`` or ``energy``; see `longwind.core.weibull.fit_weibull`.
-    offset : float or "fit"
-        c, the site's speed when the reference is calm [m/s]. ``fit`` takes each group's
+    estimate : {"empirical", "likelihood", "energy"}, default "empirical"
+        How a distribution is fitted: from the mean and the deviation, by maximum likelihood, or
+        keeping the mean cube and the share of speeds above the mean, as WAsP does.
+    offset : float or "fit", default 0.0
+        b, the site's speed when the reference is calm [m/s]. ``fit`` takes each group's
         least-squares intercept, but no more than the speed that the site exceeds 95 % of the time.
-    keep_mean : bool
+    keep_mean : bool, default True
         Scale m so that the concurrent steps map to the site's concurrent mean, which they
         otherwise do only if both speeds truly follow a Weibull distribution.
-    weighting : str
-        ``time``, or ``equal`` for the thesis's unweighted average of the sectors.
+    weighting : {"time", "equal"}, default "time"
+        ``time`` averages over the steps, and ``equal`` over the sectors, as the thesis does.
 
     Attributes
     ----------
-    offset_, factor_, exponent_ : array
-        c, m and α for each group of `grouping`, and last for all pairs.
+    offset_ : numpy.ndarray
+        b [m/s] for each group, and last for all pairs.
+    factor_ : numpy.ndarray
+        m, likewise.
+    exponent_ : numpy.ndarray
+        α [-], likewise.
+
+    Notes
+    -----
+    .. math:: \hat y = b + m x^\alpha, \qquad \alpha = k_x / k_y, \qquad m = A_y / A_x^\alpha
+
+    A and k are the Weibull scale and shape of the reference's speed x, and of the site's speed y
+    less b, over the group's concurrent steps.
+
+    References
+    ----------
+    Svensson, E. (2012). *Performance of long term wind estimation method at wind power
+    development*. Master's thesis, Chalmers University of Technology.
     """
 
     name = "weibull"
+    _in_words = "maps the reference's Weibull distribution onto the site's"
+    _stored_keys = keys("offset_ factor_ exponent_")
     estimate: WeibullFit = "empirical"
-    offset: float | Literal["fit"] = 0.0
+    offset: Annotated[float, Field(ge=0)] | Literal["fit"] = 0.0
     keep_mean: bool = True
     weighting: Weighting = "time"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.offset != "fit":
-            require_range("offset", self.offset, 0)
 
     @property
     def stepwise(self) -> bool:
@@ -105,3 +120,11 @@ class WeibullMatching(GroupedEstimator):
         size = len(sector_edges(self.sectors))
         means = group_mean(speed, sector_of(first.direction, self.sectors), size + 1)
         return scale_to_equal_sectors(speed, means[:size])
+
+    def _parameters(self) -> tuple[str, list[Parameter]]:
+        offset = Parameter("Offset b", self.offset_, "m/s", 2, signed=True)
+        power = Parameter("Factor m", self.factor_), Parameter("Exponent α", self.exponent_)
+        return "The transfer y = b + m·xᵅ.", [offset, *power]
+
+    def _describe_fit(self) -> Description:
+        return replace(super()._describe_fit(), assumes_weibull=True)

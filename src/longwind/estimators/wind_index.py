@@ -1,45 +1,28 @@
 """The wind index: the site is assumed as far from its long-term energy as the reference is."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self, TypeAlias
 
 import numpy as np
+from pydantic import Field
 
 from longwind.core.arrays import Floats
 from longwind.core.climate import month_weights
 from longwind.core.errors import InputError
+from longwind.core.messages import warning
 from longwind.core.noise import clip_keeping_sums
 from longwind.core.power_curve import PowerCurve, generic_energy
 from longwind.core.series import WindSeries
-from longwind.core.solve import bisect
+from longwind.core.solve import find_root
 from longwind.estimators.base import Estimator
+from longwind.estimators.description import Description, Parameter
 from longwind.estimators.moments import Moments
 from longwind.estimators.periods import period_means
+from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 IndexForm: TypeAlias = Literal["whole", "monthly", "regression"]
-
-
-class Indices(NamedTuple):
-    """The indices [%] of the concurrent reference and the whole site record, and their use."""
-
-    reference_concurrent: float
-    site_full: float
-    correction: float
-    long_term: float
-
-
-def wind_indices(
-    *, reference_full: float, reference_concurrent: float, site_full: float, site_concurrent: float
-) -> Indices:
-    """The whole-period index, from the four mean energies W.
-
-    I_Rc = 100·W_Rc/W_Rf; I_Sf = I_Rc·W_Sf/W_Sc; C = 100/I_Sf; the long-term energy is C·W_Sf.
-    """
-    reference = 100 * reference_concurrent / reference_full
-    site = reference * site_full / site_concurrent
-    return Indices(reference, site, 100 / site, 100 / site * site_full)
 
 
 def long_term_from_months(site: Floats, index: Floats, form: IndexForm = "whole") -> float:
@@ -89,40 +72,71 @@ def scale_and_offset(
     if len(crossings):
         at = crossings[np.abs(crossings - 7.5).argmin()]
         sign = 1 if errors[at] <= errors[at + 1] else -1
-        scale = bisect(lambda m: sign * excess(m), scales[at], scales[at + 1], steps=24)
+        scale = find_root(lambda m: sign * excess(m), scales[at], scales[at + 1])
     return float(scale), float(mapped(scale)[-1] - scale * sample[-1]), excess(scale)
 
 
 @dataclass(kw_only=True, eq=False)
 class WindIndex(Estimator):
-    """The wind index (Svensson 2012). Its result is an energy, and it uses no directions.
+    r"""The wind index: the site is taken to be as far from its long-term energy as the reference.
 
-    The speed series is the reference with the scale and offset that give both that energy and the
-    mean speed of the same index taken on speed. The long term is the reference given to `fit`.
+    It uses no directions. The long term is the reference given to `fit`.
 
     Parameters
     ----------
-    form : str
-        ``whole``, ``monthly`` or ``regression``; see `long_term_from_months`.
+    form : {"whole", "monthly", "regression"}, default "whole"
+        ``whole`` applies one index to the concurrent period. ``monthly`` divides each month by its
+        own index and averages them. ``regression`` reads the least-squares line of the site's
+        monthly energy on the index at 100 %.
     power_curve : pair of lists, optional
         A turbine's speeds [m/s] and powers [kW], in place of the generic min(u, 13)².
 
     Attributes
     ----------
-    energy_, mean_speed_ : float
-        The site's long-term mean of the power curve, and of speed [m/s].
-    reference_index_, site_index_, correction_ : float
-        The whole-period `Indices`.
+    energy_ : float
+        The site's long-term mean of the power curve [kW, or m²/s² with the generic curve].
+    mean_speed_ : float
+        The site's long-term mean speed [m/s].
+    reference_index_ : float
+        :math:`I_{Rc}` [%].
+    site_index_ : float
+        :math:`I_{Sf}` [%].
+    correction_ : float
+        C [-].
+
+    Notes
+    -----
+    With W the mean of the power curve at the reference R or the site S, over the full record f or
+    the concurrent steps c, the site's long-term energy in the ``whole`` form is :math:`C W_{Sf}`:
+
+    .. math:: I_{Rc} = 100 \frac{W_{Rc}}{W_{Rf}}, \qquad I_{Sf} = I_{Rc} \frac{W_{Sf}}{W_{Sc}},
+        \qquad C = \frac{100}{I_{Sf}}
+
+    The predicted series is the reference with the scale and offset that give both that energy and
+    the mean speed of the same index taken on speed.
+
+    References
+    ----------
+    Svensson, E. (2012). *Performance of long term wind estimation method at wind power
+    development*. Master's thesis, Chalmers University of Technology.
     """
 
     name = "wind-index"
+    _in_words = (
+        "takes the site's energy to have been as far from its long-term mean as the reference's "
+        "was, and scales and offsets the reference's speeds to match"
+    )
+    _stored_keys = keys(
+        "reference_index_ site_index_ correction_ energy_ mean_speed_ scale_ offset_"
+    )
     form: IndexForm = "whole"
-    power_curve: Sequence[Sequence[float]] | None = None
+    power_curve: Annotated[Sequence[Sequence[float]], Field(min_length=2, max_length=2)] | None = (
+        None
+    )
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.power_curve is not None and len(self.power_curve) != 2:
-            raise InputError("power_curve must be two lists: the speeds, then the powers.")
+    def _with_power_curve(self, curve: PowerCurve) -> Self:
+        lists = [curve.speed.tolist(), curve.power.tolist()]
+        return replace(self, power_curve=lists) if self.power_curve is None else self
 
     def _fit(self, pairs: Pairs) -> None:
         power = generic_energy if self.power_curve is None else PowerCurve(*self.power_curve)
@@ -131,22 +145,23 @@ class WindIndex(Estimator):
         speed, weight = first.speed[valid], month_weights(first.index, first.speed)[valid]
         if not (power(pairs.x).any() and power(pairs.y).any()):
             raise InputError("The concurrent wind never reaches the power curve's cut-in speed.")
-        indices = wind_indices(
-            reference_full=float(weight @ power(speed)),
-            reference_concurrent=float(power(pairs.x).mean()),
-            site_full=float(np.nanmean(power(pairs.site.speed))),
-            site_concurrent=float(power(pairs.y).mean()),
-        )
-        self.reference_index_, self.site_index_, self.correction_, _ = indices
-        self.energy_ = self._long_term(pairs, power, float(weight @ power(speed)))
+        full = float(weight @ power(speed))
+        self.reference_index_ = 100 * float(power(pairs.x).mean()) / full
+        whole_record = np.nanmean(power(pairs.site.speed)) / power(pairs.y).mean()
+        self.site_index_ = self.reference_index_ * float(whole_record)
+        self.correction_ = 100 / self.site_index_
+        self.energy_ = self._long_term(pairs, power, full)
         self.mean_speed_ = self._long_term(pairs, lambda u: u, float(weight @ speed))
         self.scale_, self.offset_, error = scale_and_offset(
             speed, weight, self.mean_speed_, self.energy_, power
         )
         if abs(error) > 0.005:
             self.warnings_.append(
-                "No scale and offset give both the wind index's mean speed and its energy; the "
-                f"series has that mean, and its energy differs by {100 * error:+.1f} %."
+                warning(
+                    "fit.energy_missed",
+                    "No scale and offset give both the wind index's mean speed and its energy; the "
+                    f"series has that mean, and its energy differs by {100 * error:+.1f} %.",
+                )
             )
 
     def _long_term(self, pairs: Pairs, power: Callable[[Floats], Floats], full: float) -> float:
@@ -158,3 +173,13 @@ class WindIndex(Estimator):
 
     def _predict(self, references: Sequence[WindSeries]) -> Floats:
         return self.scale_ * references[0].speed + self.offset_
+
+    def _describe_fit(self) -> Description:
+        parameters = [
+            Parameter("Reference's index while concurrent", self.reference_index_, "%", 1),
+            Parameter("Site's index over its record", self.site_index_, "%", 1),
+            Parameter("Whole-period correction of energy", self.correction_),
+            Parameter("Scale on the reference's speed", self.scale_),
+            Parameter("Offset", self.offset_, "m/s", 2, signed=True),
+        ]
+        return Description(self._in_words, parameters)

@@ -8,6 +8,7 @@ import numpy as np
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.power_curve import PowerCurve
+from longwind.core.solve import find_root
 from longwind.core.statistics import rmse
 from longwind.core.weibull import Weibull
 from longwind.power.turbine import with_close_points
@@ -102,9 +103,7 @@ def smooth_curve(
     def loss(by: float) -> float:
         return float(frequency @ (curve(speeds) - shifted(by)(speeds)))
 
-    from scipy.optimize import brentq
-
-    return shifted(-3 if loss(-3) >= 0 else 3 if loss(3) <= 0 else brentq(loss, -3, 3))
+    return shifted(find_root(loss, -3, 3))
 
 
 def fit_sigma(simulate: Callable[[float], Floats], measured: Floats) -> float:

@@ -5,6 +5,7 @@ turn into speeds is not linear, they are then adjusted until the statistics of t
 out from the parameters without drawing anything, equal the record's.
 """
 
+from bisect import bisect_left
 from itertools import combinations
 from typing import Annotated, Literal, Self
 
@@ -14,7 +15,6 @@ from scipy.optimize import least_squares
 
 from longwind.core.arrays import Floats
 from longwind.core.progress import track
-from longwind.core.solve import bisect
 from longwind.synthesis import spectrum
 from longwind.synthesis.days import Dates, dates_of_years
 from longwind.synthesis.lulls import long_lull_share, lull_speed, stirred
@@ -154,7 +154,9 @@ def _trial(
     plain, wanted = run(0.0), long_lull_share(speed, below)
     stirring = 0.0
     if long_lull_share(plain, below) > wanted:
-        stirring = bisect(lambda x: wanted - long_lull_share(run(x), below), 0, _MOST_STIRRING, 4)
+        edges = np.linspace(0, _MOST_STIRRING, 17)  # The share is too rough for a finer search.
+        at = bisect_left(edges[1:-1], True, key=lambda x: long_lull_share(run(x), below) <= wanted)
+        stirring = float(edges[at : at + 2].mean())
     return stirring, np.subtract(persistence_of(run(stirring)), persistence_of(plain))
 
 

@@ -12,6 +12,7 @@ from longwind.core.series import WindSeries, wind_frame
 from longwind.core.statistics import rmse
 from longwind.core.timestamps import DAY
 from longwind.estimators.base import Estimator
+from longwind.estimators.prediction import predict_series
 from longwind.prepare.pairing import Pairs
 from longwind.validation.scores import score
 
@@ -43,7 +44,7 @@ def held_out_scores(method: Estimator, pairs: Pairs) -> dict[str, float]:
         held = blocks % FOLDS == fold
         rows = pairs.rows[held] - span.start
         model = method.clone().fit(site=_only(pairs, ~held), reference=pairs.references)
-        prediction = model.prediction(within, np.isin(np.arange(span.stop - span.start), rows))
+        prediction = predict_series(model, within, np.isin(np.arange(span.stop - span.start), rows))
         predicted[held, :2] = prediction.frame.to_numpy()[rows]
         predicted[held, 2] = prediction.expected[rows].clip(0)
     speed, direction, expected = predicted.T

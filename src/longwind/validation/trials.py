@@ -11,6 +11,7 @@ from longwind.core.errors import InputError
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import period_text
 from longwind.estimators.base import Estimator
+from longwind.estimators.prediction import predict_series
 from longwind.prepare.pairing import pair
 from longwind.validation.campaigns import Campaign
 from longwind.validation.scores import Scores, Truth
@@ -106,7 +107,7 @@ class Trials:
         model = variant.estimator.clone()
         chosen = [self.references[n] for n in variant.references or range(len(self.references))]
         chosen = chosen if model.several_references else chosen[:1]
-        prediction = model.fit(site=site, reference=chosen).prediction(chosen)
+        prediction = predict_series(model.fit(site=site, reference=chosen), chosen)
         scores = self._truth.score(prediction.frame)
         if not math.isfinite(scores.speed_error):
             raise InputError("The prediction has no finite mean on the scored steps.")

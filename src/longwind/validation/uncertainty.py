@@ -18,6 +18,7 @@ from longwind.core.climate import group_mean, month_weights
 from longwind.core.errors import InputError, is_number
 from longwind.core.timestamps import DAY, month_numbers, nanoseconds
 from longwind.estimators.base import Estimator
+from longwind.estimators.description import describe
 from longwind.prepare.pairing import Pairs
 
 #: The months in which the correlation of the yearly pattern, and of the drift, falls to 1/e.
@@ -107,7 +108,7 @@ def uncertainty_terms(
     campaign[rows] = 1 / len(rows)
     # 1 if the period is far longer than the campaign, 0 if it is the campaign.
     unmeasured = math.sqrt(len(rows)) * float(np.linalg.norm(campaign - long_term))
-    if model.follows_seasons():
+    if describe(model).follows_seasons:
         campaign[rows] = month_weights(pairs.index, pairs.y)
     months = month_numbers(first.index)
     excess = np.bincount(months - months[0], campaign - long_term).astype(float)

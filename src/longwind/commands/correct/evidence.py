@@ -11,8 +11,8 @@ from longwind.core.period import Period
 from longwind.core.progress import track
 from longwind.core.timestamps import DAY
 from longwind.estimators.base import Estimator
-from longwind.estimators.bias import BiasEstimator
-from longwind.estimators.registry import BUILT_IN, make_estimator
+from longwind.estimators.description import describe
+from longwind.estimators.registry import built_in_methods
 from longwind.prepare.pairing import Pairs, pair
 from longwind.validation.holdout import FOLDS, block_length, held_out_scores
 from longwind.validation.scores import Scores
@@ -69,9 +69,7 @@ def _spread(table: pd.DataFrame) -> float:
 
 def gather_evidence(chosen: Estimator, pairs: Pairs, period: Period) -> Evidence:
     """Try every built-in method, and every reference alone."""
-    others = [make_estimator(name) for name in BUILT_IN if name != chosen.name]
-    if len(pairs.references) == 1:  # with one reference it repeats linear
-        others = [other for other in others if other.name != "multiple-regression"]
+    others = [m for m in built_in_methods(len(pairs.references)) if m.name != chosen.name]
     candidates = [chosen, *others]
     methods = {
         method.name: _trial(method, references_for(method, pairs), period)
@@ -96,7 +94,7 @@ def _trial(method: Estimator, pairs: Pairs, period: Period) -> dict[str, Any]:
     try:
         model = method.clone().fit(site=pairs.site, reference=pairs.references)
         long_term = extend(model, pairs, period)
-        if isinstance(model, BiasEstimator) and long_term.borrowed:
+        if long_term.borrowed and describe(model).factors is not None:
             return {"failure": "The measurements do not cover all its hours and months."}
         row["mean_speed"] = long_term.mean_speed
         row |= held_out_scores(method, pairs)

@@ -13,6 +13,7 @@ from longwind.core.period import Period
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.timestamps import from_nanoseconds, nanoseconds, period_text
 from longwind.estimators.base import Estimator
+from longwind.estimators.prediction import predict_series
 from longwind.prepare.averaging import values_at
 from longwind.prepare.pairing import Pairs
 
@@ -51,7 +52,7 @@ def extend(model: Estimator, pairs: Pairs, period: Period) -> LongTerm:
     stamps, site = nanoseconds(references[0].index), pairs.site
     own = nanoseconds(site.index)
     kept = ~np.isnan(values_at(own, site.speed, stamps))
-    prediction = model.prediction(references, kept)
+    prediction = predict_series(model, references, kept)
     borrowed = model.fallback_mask(references) & ~kept & ~np.isnan(references[0].speed)
     speed, direction = (prediction.frame[name].to_numpy() for name in ("speed", "direction"))
 

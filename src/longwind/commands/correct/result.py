@@ -17,6 +17,7 @@ from longwind.core.period import Period
 from longwind.core.series import WindSeries
 from longwind.core.weibull import Weibull, fit_weibull
 from longwind.estimators.base import Estimator
+from longwind.estimators.prediction import expected_speed
 from longwind.prepare.consistency import RatioCheck
 from longwind.prepare.pairing import Pairs
 from longwind.prepare.site import PreparedSite
@@ -129,7 +130,7 @@ class CorrectionResult(Result):
     def residuals(self) -> ResidualAnalysis:
         """The fit's residuals and their pattern; computed on first use."""
         pairs = references_for(self.model, self.pairs)
-        fitted = self.model.prediction(pairs.references).expected[pairs.rows]
+        fitted = expected_speed(self.model, pairs.references)[pairs.rows]
         return analyse_residuals(pairs.index, fitted, pairs.y)
 
     def _numbers(self) -> dict[str, Any]:

@@ -20,9 +20,8 @@ from longwind.core.paths import own_outputs
 from longwind.core.period import Period
 from longwind.core.series import WindSeries, placed
 from longwind.core.settings import takes
-from longwind.estimators.base import Estimator
+from longwind.estimators.base import Estimator, with_power_curve
 from longwind.estimators.registry import make_estimator
-from longwind.estimators.wind_index import WindIndex
 from longwind.io.loader import load
 from longwind.prepare.consistency import RatioCheck, check_ratio
 from longwind.prepare.pairing import Pairs
@@ -68,7 +67,7 @@ def run(settings: CorrectSettings) -> CorrectionResult:
     )
     machine = _turbine(settings.turbine)
     stated = _model(settings.method, settings.method_settings or {})
-    model = _with_curve(stated, machine)
+    model = with_power_curve(stated, machine.curve) if machine else stated
 
     measured = _load_site(settings)
     prepared = prepare_site(placed(measured, settings.at), settings)
@@ -174,13 +173,6 @@ def _model(method: str | Estimator, settings: Mapping[str, Any]) -> Estimator:
     if not isinstance(method, str) or not isinstance(settings, Mapping):
         raise InputError("method must be a name or an Estimator, and method_settings a dict.")
     return make_estimator(method, **settings)
-
-
-def _with_curve(model: Estimator, turbine: "Turbine | None") -> Estimator:
-    """The wind index takes the turbine's curve, unless it was given its own."""
-    if turbine is None or not isinstance(model, WindIndex) or model.power_curve is not None:
-        return model
-    return replace(model, power_curve=[turbine.curve.speed.tolist(), turbine.curve.power.tolist()])
 
 
 def _as_wind(frame: pd.DataFrame, site: WindSeries) -> WindSeries:

@@ -12,6 +12,7 @@ from longwind.core.period import Period
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import YEAR, nanoseconds
 from longwind.estimators.base import Estimator
+from longwind.estimators.prediction import expected_speed
 from longwind.prepare.consistency import ReferenceCheck
 from longwind.prepare.pairing import Pairs
 from longwind.validation.exceedance import USUAL_VARIABILITY, Uncertainty, interannual_variability
@@ -47,7 +48,7 @@ def assess(
             f"{100 * variability:g} %; --interannual-variability sets it."
         )
     rows = period.rows(pairs.references[0].index)
-    exposed = uncertainty_terms(model, pairs, model.expected_speed(pairs.references), rows)
+    exposed = uncertainty_terms(model, pairs, expected_speed(model, pairs.references), rows)
     uncertainty = Uncertainty(
         parts=exposed.uncertainty(UncertaintyConstants(**terms.uncertainty_constants or {})),
         variability=variability,

@@ -102,11 +102,7 @@ def fit_station(
         log.warn(f"Station {name} cannot be used: {error}")
         facts |= {"steps": 0} | dict.fromkeys(("r_before", "r_after", "gain"), math.nan)
         return StationFit(facts=facts, factors=np.ones((12, 24)), counts=np.zeros((12, 24)))
-    shape = {"bias-month": (12, 1), "bias-hour": (1, 24)}.get(rules.method, (12, 24))
-    factors, counts = (
-        np.broadcast_to(values.reshape(shape), (12, 24))
-        for values in (model.factors_, model.counts_)
-    )
+    factors, counts = model.by_month_and_hour()
     after = pairs.x * factors[calendar_months(pairs.index), hours_of_day(pairs.index)]
     before_r, after_r = correlation(pairs.x, pairs.y), correlation(after, pairs.y)
     facts |= {"steps": len(after), "r_before": before_r, "r_after": after_r}

@@ -10,7 +10,7 @@ from longwind.commands.correct.result import CorrectionResult
 from longwind.core.climate import by_month
 from longwind.core.errors import InputError
 from longwind.core.weibull import fit_weibull
-from longwind.estimators.bias import BiasEstimator
+from longwind.estimators.description import describe
 from longwind.report.figures.general import hour_lines, hour_month_map, month_lines, scatter
 from longwind.report.figures.style import (
     BLUE,
@@ -46,7 +46,17 @@ def _sector_panels(
 
 @styled
 def sector_fits(result: CorrectionResult) -> Figure:
-    """The concurrent speeds in each sector of the first reference, with the mean of the fit."""
+    """The concurrent speeds in each sector of the first reference, with the mean of the fit.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     figure, panels = _sector_panels(result, "Reference [m/s]", "Site [m/s]")
     for axes, x, y, fitted in panels:
         axes.plot(
@@ -64,7 +74,17 @@ def _faint(points: int) -> float:
 
 @styled
 def sector_weibulls(result: CorrectionResult) -> Figure:
-    """Each sector's concurrent histograms under their empirical Weibull densities."""
+    """Each sector's concurrent histograms under their empirical Weibull densities.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     figure, panels = _sector_panels(result, "Speed [m/s]", "Density [% per m/s]")
     top = np.ceil(max(np.quantile(speed, 0.999) for speed in (result.pairs.x, result.pairs.y))) + 1
     edges, speeds = np.arange(top + 2) - 0.5, np.linspace(0.25, top, 60)
@@ -82,11 +102,20 @@ def sector_weibulls(result: CorrectionResult) -> Figure:
 
 @styled
 def bias_factors(result: CorrectionResult) -> Figure:
-    """The factors of a method by hour, by month, or by both."""
-    model = result.model
-    if not isinstance(model, BiasEstimator):
+    """The factors of a method by hour, by month, or by both.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    factors, label = describe(result.model).factors, "Factor [–]"
+    if factors is None:
         raise InputError(f"{result.method} has no bias factors; the bias-… methods do.")
-    factors, label = np.where(model.counts_ > 0, model.factors_, np.nan), "Factor [–]"
     figure, [axes] = new_figure(height=2.6 if factors.ndim == 2 else 2)
     if factors.ndim == 2:
         hour_month_map(axes, factors, label)
@@ -97,13 +126,23 @@ def bias_factors(result: CorrectionResult) -> Figure:
 
 @styled
 def residuals(result: CorrectionResult) -> Figure:
-    """Measured minus fitted speed, against the fitted speed and against time."""
+    """Measured minus fitted speed, against the fitted speed and against time.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     found = result.residuals
     figure, (left, right) = new_figure(1, 2, height=2.5, sharey=True, width_ratios=[2, 3])
     scatter(left, found.fitted, found.residuals, "Fitted speed [m/s]", "Residual [m/s]")
-    stamps, faint = found.index.tz_localize(None), _faint(len(found.index)) * 1.5
+    timestamps, faint = found.index.tz_localize(None), _faint(len(found.index)) * 1.5
     dots = {"markersize": 1.5, "markeredgewidth": 0, "alpha": min(faint, 1), "rasterized": True}
-    right.plot(stamps.to_numpy(), found.residuals, "o", **dots)
+    right.plot(timestamps.to_numpy(), found.residuals, "o", **dots)
     right.set_xlabel("Time [UTC]")
     right.xaxis.get_major_locator().maxticks = dict.fromkeys(range(7), 8)
     for axes in (left, right):
@@ -119,7 +158,17 @@ def residuals(result: CorrectionResult) -> Figure:
 
 @styled
 def method_means(result: CorrectionResult) -> Figure:
-    """Every method's long-term mean, against the 90 % interval of the correction."""
+    """Every method's long-term mean, against the 90 % interval of the correction.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     means = result.evidence.methods["mean_speed"].dropna().sort_values()
     figure, [axes] = new_figure(height=0.6 + 0.135 * len(means))
     axes.axvspan(*result.interval, color=BLUE, alpha=0.1, linewidth=0)

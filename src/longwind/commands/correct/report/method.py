@@ -1,19 +1,12 @@
 """The ``correct`` report on the method: its settings, its fit and its residuals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-
-import numpy as np
 
 from longwind.commands.correct.report.evidence import method_evidence
 from longwind.commands.correct.result import CorrectionResult
 from longwind.commands.correct.views import sector_fit
-from longwind.estimators.base import Estimator
-from longwind.estimators.bias import BiasEstimator
-from longwind.estimators.lines import LineEstimator
-from longwind.estimators.sector_regression import SectorRegression
-from longwind.estimators.weibull_matching import WeibullMatching
-from longwind.estimators.wind_index import WindIndex
+from longwind.estimators.description import Description, describe
 from longwind.report import figures
 from longwind.report.document import (
     Block,
@@ -29,28 +22,6 @@ from longwind.report.document import (
 from longwind.report.wording import number, percent
 from longwind.validation.residuals import LEAST_EFFECT, SIGNIFICANCE
 
-_FACTOR = "multiplies the reference's speed by the ratio of site to reference in each"
-_METHODS = {
-    "auto": "is a ridge regression on each reference's wind, with the residuals' daily and yearly "
-    "cycles added. As its settings allow, it adjusts for unseen seasons and for a reference "
-    "station's drift, and puts the unexplained variance back as scatter",
-    "sector-regression": "fits a least-squares line in 360 overlapping windows of direction",
-    "weibull": "maps the reference's Weibull distribution onto the site's",
-    "wind-index": "takes the site's energy to have been as far from its long-term mean as the "
-    "reference's was, and scales and offsets the reference's speeds to match",
-    "bias-hour": f"{_FACTOR} hour of the day",
-    "bias-month": f"{_FACTOR} calendar month",
-    "bias-hour-month": f"{_FACTOR} hour of the day and calendar month",
-    "linear": "fits least-squares lines from the reference's speed to the site's",
-    "variance-ratio": "fits lines that keep the site's mean and variance",
-    "orthogonal": "fits lines with the least squared perpendicular distance to the data",
-    "bulk-ratio": "multiplies the reference's speed by the ratio of the concurrent means",
-    "speedsort": "sorts both speeds, and fits lines through the pairs of equal rank",
-    "vertical-slice": "joins the site's mean speeds in slices of the reference's speed",
-    "quantile-mapping": "maps each quantile of the reference's speed to the site's",
-    "matrix": "draws the site's speed from its measured distribution at each reference speed",
-    "multiple-regression": "fits the site's speed to those of all references by least squares",
-}
 _PATTERNS = {
     "satisfactory": "The residuals are satisfactory: they show no marked bend or change of spread.",
     "curved": "The residuals are curved: the fit bends away from the data at some speeds, which "
@@ -72,7 +43,7 @@ _MOST_GROUPS = 30
 def method(result: CorrectionResult) -> Section:
     """How the site was related to the reference, and how well that holds."""
     measured = result.series["measured"].sum() / result.series["speed"].count()
-    does = _METHODS.get(result.method, "is not one of longwind's own")
+    description = describe(result.model)
     settings = "; ".join(
         f"{name} = {_setting(value)}"
         for name, value in result.model.settings().items()
@@ -80,13 +51,14 @@ def method(result: CorrectionResult) -> Section:
     )
     blocks: list[Block] = [
         Paragraph(
-            f"The method “{result.method}” {does}. It was fitted on the concurrent steps. The "
-            f"long-term series keeps the measurements, which are {percent(measured)} of it, and "
-            "takes the method's prediction at all other steps."
+            f"The method “{result.method}” {description.summary}. It was fitted on the concurrent "
+            f"steps. The long-term series keeps the measurements, which are {percent(measured)} of "
+            "it, and takes the method's prediction at all other steps."
         ),
         Facts([("Settings", settings or "none")]),
         *_sectors(result),
-        *_own_checks(result),
+        *_parameters(description),
+        *_own_figures(result, description),
         Heading("Residuals"),
         *_residuals(result),
         *method_evidence(result),
@@ -131,64 +103,33 @@ def _sectors(result: CorrectionResult) -> list[Block]:
     return [table, Plot(caption, partial(figures.sector_fits, result))]
 
 
-def _own_checks(result: CorrectionResult) -> list[Block]:
-    """What only this kind of method has to show."""
-    model = result.model
-    blocks = _coefficients(model)
-    if isinstance(model, WeibullMatching):
-        caption = "The concurrent speeds in each sector, with their empirical Weibull fits."
-        blocks.append(Plot(caption, partial(figures.sector_weibulls, result)))
-    if isinstance(model, BiasEstimator):
-        caption = "The factors on the reference's speed; none is shown where nothing was measured."
-        blocks.append(Plot(caption, partial(figures.bias_factors, result)))
-    if isinstance(model, WindIndex):
-        line = (
-            f"{number(model.scale_, 3)} × reference {number(model.offset_, 2, 'm/s', signed=True)}"
-        )
+def _parameters(fit: Description) -> list[Block]:
+    if fit.parameters and not len(fit.groups):
         facts = [
-            ("Reference's index while concurrent", number(model.reference_index_, 1, "%")),
-            ("Site's index over its record", number(model.site_index_, 1, "%")),
-            ("Whole-period correction of energy", number(model.correction_, 3)),
-            ("Predicted speed", line),
+            (p.label, number(p.value, p.digits, p.unit, signed=p.signed)) for p in fit.parameters
         ]
-        blocks.append(Facts(facts))
-    return blocks
-
-
-def _coefficients(model: Estimator) -> list[Block]:
-    slope, offset = Column("Slope m", digits=3), Column("Offset b", "m/s", signed=True)
-    if isinstance(model, SectorRegression):
-        names = [*(f"{degree}°" for degree in range(360)), "no direction", "all"]
-        shown = [*range(0, 360, 30), 360, 361] if model.directional_ else [361]
-        caption = "The line y = m·x + b, and its residuals' deviation, in every thirtieth window."
-        values = {slope: model.slope_, offset: model.offset_, Column("σ", "m/s"): model.deviation_}
-    elif isinstance(model, LineEstimator | WeibullMatching):
-        names = [*model.grouping.names(), "all"]
-        shown = list(range(len(names))) if len(names) > 2 else [1]
-        if isinstance(model, LineEstimator):
-            caption, values = "The line y = m·x + b.", {slope: model.slope_, offset: model.offset_}
-        else:
-            caption = "The transfer y = b + m·xᵅ."
-            factor, exponent = Column("Factor m", digits=3), Column("Exponent α", digits=3)
-            values = {offset: model.offset_, factor: model.factor_, exponent: model.exponent_}
-    else:
-        return []
-    shown = [row for row in shown if model.counts_[row] or names[row] != "no direction"]
-    if len(shown) > _MOST_GROUPS:
+        return [Facts(facts)]
+    if not fit.equation or len(fit.groups) > _MOST_GROUPS:
         return []
     note = "x is the reference's speed and y the site's."
-    if np.any(model.thin_[shown]):
+    if fit.thin:
         note += " A group marked * had too few data, and takes the fit of all."
+    columns = [Column(p.label, p.unit, p.digits, p.signed) for p in fit.parameters]
     rows = [
-        [
-            names[row] + (" *" if model.thin_[row] else ""),
-            model.counts_[row],
-            *(v[row] for v in values.values()),
-        ]
-        for row in shown
+        [name + " *" * (name in fit.thin), *(p.value[row] for p in fit.parameters)]
+        for row, name in enumerate(fit.groups)
     ]
-    columns = [Column("Group"), Column("Pairs", digits=0), *values]
-    return [Table(caption, columns, rows, "Coefficients", note, strong=[-1])]
+    strong = [row for row, name in enumerate(fit.groups) if name == "all"]
+    return [Table(fit.equation, [Column("Group"), *columns], rows, "Coefficients", note, strong)]
+
+
+def _own_figures(result: CorrectionResult, fit: Description) -> Iterator[Plot]:
+    if fit.assumes_weibull:
+        caption = "The concurrent speeds in each sector, with their empirical Weibull fits."
+        yield Plot(caption, partial(figures.sector_weibulls, result))
+    if fit.factors is not None:
+        caption = "The factors on the reference's speed; none is shown where nothing was measured."
+        yield Plot(caption, partial(figures.bias_factors, result))
 
 
 def _residuals(result: CorrectionResult) -> list[Block]:
