@@ -9,7 +9,6 @@ length of campaign counting equally. A site's coverage uses constants fitted wit
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import fields, replace
 from pathlib import Path
 from statistics import NormalDist
 
@@ -22,12 +21,13 @@ from longwind.core.parallel import unordered_map
 from longwind.estimators.prediction import expected_speed
 from longwind.prepare.pairing import align, pair
 from longwind.validation.campaigns import find_campaigns
+from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.trials import Trials, Variant
-from longwind.validation.uncertainty import UncertaintyConstants, uncertainty_terms
+from longwind.validation.uncertainty import uncertainty_terms
 
 #: Campaign lengths, with the months between their starts.
 LENGTHS = {1: 7, 3: 3, 6: 3, 12: 12, 24: 24, 36: 24}
-NAMES = [constant.name for constant in fields(UncertaintyConstants)]
+NAMES = list(UncertaintyConstants.model_fields)
 FITTED = ["one reference", "three references", "weakest reference"]
 Case = tuple[str, Path, list[Path]]
 
@@ -51,7 +51,7 @@ def cases(data: Path) -> Iterator[Case]:
 
 
 def outcomes(case: Case) -> pd.DataFrame:
-    """The error and the exposure of each campaign."""
+    """The error and the uncertainty terms of each campaign."""
     kind, path, references = case
     model = lw.make_estimator("auto", scatter=False)
     aligned = align(lw.read(path), [lw.read(reference) for reference in references])
@@ -61,12 +61,12 @@ def outcomes(case: Case) -> pd.DataFrame:
     rows = []
     for months, spacing in LENGTHS.items():
         for campaign in find_campaigns(scored.index, scored.step, months, spacing=spacing):
-            site = replace(scored, frame=scored.frame.iloc[campaign.rows(scored.index)])
+            site = campaign.period.cut(scored)
             model.fit(site=site, reference=trials.references)
             expected = expected_speed(model, trials.references)
-            exposed = uncertainty_terms(model, pair(site, trials.references), expected)
+            terms = uncertainty_terms(model, pair(site, trials.references), expected)
             error = expected[steps].mean() / scored.speed.mean() - 1
-            rows.append({"months": months, "error": error, **exposed._asdict()})
+            rows.append({"months": months, "error": error, **terms._asdict()})
     return pd.DataFrame(rows).assign(kind=kind, site=path.stem)
 
 
@@ -100,7 +100,7 @@ def main() -> None:
     table["held"] = table["error"].abs() <= NormalDist().inv_cdf(0.95) * table["sigma"]
 
     constants = {
-        "in use": vars(UncertaintyConstants()).values(),
+        "in use": dict(UncertaintyConstants()).values(),
         "all sites": calibrate(fitted),
         "least without a site": np.min(left_out, axis=0),
         "most without a site": np.max(left_out, axis=0),

@@ -31,7 +31,7 @@ def test_energy_at_standard_air_and_its_p_values(correct):
     result = correct(hub_height=100, air_density=1.225)
     energy = result.energy
     assert energy.gross.annual_mwh == pytest.approx(E82(WIND).mean() * 8.766, rel=1e-3)
-    assert energy.warnings == []
+    assert not [m for m in result.messages if m.code.startswith("energy.")]
     spread = energy.gross.sensitivity * result.uncertainty.p_values(1.0)["sigma"].to_numpy()
     assert energy.p_values["P90"].to_numpy() == pytest.approx(
         energy.gross.annual_mwh * (1 - 1.2816 * spread), rel=1e-4
@@ -40,7 +40,7 @@ def test_energy_at_standard_air_and_its_p_values(correct):
 
 def test_assumptions_and_a_doubtful_curve_are_warned_of(correct):
     warnings = correct(turbine="V90/2000").warnings
-    assert said(warnings, "--hub-height", "100 m")
+    assert said(warnings, "hub_height=", "100 m")
     assert said(warnings, "not measured", "1.225")
     assert sum("ends at 16.5 m/s" in text for text in warnings) == 1
 

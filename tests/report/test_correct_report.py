@@ -50,7 +50,7 @@ def test_page_one_stands_alone(sample_report):
         "".join(f"{value:.2f}" for value in result.p_values.loc[10, "P50":]),
         "".join(f"{value:,.0f}" for value in result.energy.p_values.loc[20, "P50":]),
         *result.energy.left_out,
-        *result.warnings,
+        *(message.fact for message in result.messages if message.level == "warning"),
     ]
     assert [text for text in expected if "".join(text.split()) not in page] == []
 
@@ -128,7 +128,7 @@ def test_what_the_user_stated_is_not_claimed_as_found(winds):
 @pytest.mark.parametrize("method", list_methods())
 def test_every_method_is_described(winds, method, monkeypatch):
     monkeypatch.setattr(
-        "longwind.commands.correct.evidence.built_in_methods",
+        "longwind.validation.cross_validation.built_in_methods",
         lambda _: [make_estimator("bulk-ratio")],
     )
     site, reference = winds.site.loc["2015-01"], winds.reference.loc["2014-12":"2015-02"]

@@ -40,4 +40,4 @@ def test_a_campaign_needs_nine_tenths_of_its_time():
 def test_rows_hold_the_start_and_not_the_end():
     index = hours("2019", "2022")
     campaign = find_campaigns(index, HOUR, 12)[1]
-    assert index[campaign.rows(index)].equals(hours("2020", "2021"))
+    assert index[campaign.period.rows(index)].equals(hours("2020", "2021"))

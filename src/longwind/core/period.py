@@ -1,6 +1,6 @@
 """Periods of time as users write them: years, months, days or times, with the last one included."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, tzinfo
 from typing import Any, Self
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from longwind.core.arrays import Bools
 from longwind.core.errors import InputError
+from longwind.core.series import WindSeries
 from longwind.core.timestamps import from_wall_clock
 
 
@@ -42,6 +43,10 @@ class Period:
         inside = np.zeros(len(index), dtype=bool)
         inside[self.rows(index)] = True
         return inside
+
+    def cut(self, series: WindSeries) -> WindSeries:
+        """The part of a series that lies in the period."""
+        return replace(series, frame=series.frame.iloc[self.rows(series.index)])
 
 
 def moment(value: Any, zone: tzinfo = UTC, *, end: bool = False) -> pd.Timestamp:

@@ -247,6 +247,8 @@ def _documented(name: str, field: FieldInfo) -> str:
     kinds = [
         "{" + ", ".join(map(repr, get_args(kind))) + "}"
         if get_origin(kind) is Literal
+        else "dict"
+        if hasattr(kind, "model_fields")
         else {"Any": "path or data", "Path": "path"}.get(kind.__name__, kind.__name__)
         for kind in _kinds(field.annotation)
     ]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from longwind.core.period import Period
 from longwind.core.timestamps import month_numbers, month_starts, nanoseconds
 
 MIN_COVERAGE = 0.9
@@ -18,10 +19,10 @@ class Campaign(NamedTuple):
     end: pd.Timestamp
     coverage: float
 
-    def rows(self, index: pd.DatetimeIndex) -> slice:
-        """The positions of the rising stamps that lie in the campaign."""
-        first, last = np.searchsorted(nanoseconds(index), [self.start.value, self.end.value])
-        return slice(int(first), int(last))
+    @property
+    def period(self) -> Period:
+        """Its time."""
+        return Period(self.start, self.end)
 
 
 def default_spacing(months: int) -> int:
@@ -44,7 +45,7 @@ def find_campaigns(
     Parameters
     ----------
     scored : pandas.DatetimeIndex
-        The rising stamps, each the start of a `step`, at which site and reference have a speed.
+        The rising timestamps, each the start of a `step`, at which site and reference have a speed.
     spacing : int, optional
         Months between starts, counted from January; `default_spacing` if not given.
     min_coverage : float

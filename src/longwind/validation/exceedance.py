@@ -1,16 +1,26 @@
-"""From the uncertainty terms to P-values over future years."""
+"""All the uncertainty terms of a long-term mean, and the P-values that follow from them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from longwind.core.climate import complete_years
+from longwind.core.messages import Message, note, set_by
+from longwind.core.period import Period
 from longwind.core.series import WindSeries
-from longwind.validation.uncertainty import CorrectionUncertainty
+from longwind.core.timestamps import YEAR, nanoseconds
+from longwind.core.wind_tables import years_of_data
+from longwind.estimators.base import Estimator
+from longwind.estimators.prediction import expected_speed
+from longwind.prepare.consistency import ReferenceCheck
+from longwind.prepare.pairing import Pairs
+from longwind.validation.constants import UncertaintyConstants
+from longwind.validation.uncertainty import CorrectionUncertainty, uncertainty_terms
 
 HORIZONS = (1, 10, 20)
 LEVELS = (50, 75, 90, 99)
@@ -32,22 +42,35 @@ def exceeded(p50: float, sigma: float, level: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Uncertainty:
-    """The independent uncertainties of a mean speed, each one sigma as a fraction of it.
+    r"""The independent uncertainties of a mean speed, each one sigma as a fraction of it.
 
     Attributes
     ----------
     parts : CorrectionUncertainty
-        The named parts of `correction`.
+        ``sampling``, ``seasons`` and ``drift``, the parts of `correction` [fraction].
     variability : float
-        The deviation of one year's mean.
+        The interannual variability (IAV): the deviation of one year's mean [fraction].
     past_years : float
-        The length of the long-term series.
+        The length of the long-term series [years].
     reference_consistency : float
-        For a step or trend that was found in the references; otherwise 0.
+        For a step or trend that was found in the references; otherwise 0 [fraction].
     measurement, height : float
-        The anemometry, and the extrapolation to hub height.
+        The anemometry, and the extrapolation to hub height [fraction].
     other : mapping
-        The user's own terms, by name.
+        The user's own terms, by name [fraction].
+    messages : sequence of Message
+        Notes on the terms that were assumed.
+
+    Notes
+    -----
+    For the mean of :math:`N` future years, from a series of :math:`M` years,
+
+    .. math::
+
+        \sigma_N^2 = \sigma_\mathrm{correction}^2 + \sigma_\mathrm{consistency}^2
+        + \sigma_\mathrm{measurement}^2 + \sigma_\mathrm{height}^2
+        + \sum \sigma_\mathrm{other}^2
+        + \mathrm{IAV}^2 \left(\frac{1}{M} + \frac{1}{N}\right)
     """
 
     parts: CorrectionUncertainty
@@ -57,38 +80,88 @@ class Uncertainty:
     measurement: float
     height: float
     other: Mapping[str, float]
+    messages: Sequence[Message] = ()
 
     @property
     def correction(self) -> float:
-        """One sigma of the estimated mean over the reference period."""
+        """One sigma of the estimated mean over the reference period [fraction]."""
         return self.parts.total
 
     @property
     def reference_period(self) -> float:
-        """How far the reference period's mean may lie from the climate's."""
+        """How far the reference period's mean may lie from the climate's [fraction]."""
         return self.variability / math.sqrt(self.past_years)
 
     def future(self, years: float) -> float:
-        """How far the mean of so many future years may lie from the climate's."""
+        """How far the mean of some future years may lie from the climate's: IAV / √years.
+
+        Parameters
+        ----------
+        years : float
+            The length of the future period [years].
+
+        Returns
+        -------
+        float
+            One sigma [fraction].
+        """
         return self.variability / math.sqrt(years)
 
     def total(self, years: float) -> float:
-        """All the terms, for the mean of so many future years."""
+        """All the terms added in quadrature, for the mean of some future years.
+
+        Parameters
+        ----------
+        years : float
+            The length of the future period [years].
+
+        Returns
+        -------
+        float
+            One sigma [fraction].
+        """
         past = (self.correction, self.reference_period, self.reference_consistency)
         site = (self.measurement, self.height, *self.other.values())
         return math.hypot(*past, *site, self.future(years))
 
     def p_values(self, p50: float, sensitivity: float = 1.0) -> pd.DataFrame:
-        """``sigma`` and ``P50`` to ``P99`` for each horizon in ``years``.
+        r"""The values that the mean of 1, 10 and 20 future years exceeds with given probabilities.
 
-        For energy, `sensitivity` is its relative change for a relative change of speed.
+        Parameters
+        ----------
+        p50 : float
+            The central estimate of speed [m/s] or of AEP [MWh].
+        sensitivity : float, default 1
+            Its relative change for a relative change of speed [-].
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``sigma`` [fraction], and ``P50``, ``P75``, ``P90`` and ``P99`` in the unit of `p50`,
+            indexed by ``years``.
+
+        Notes
+        -----
+        With :math:`z_p` the standard normal quantile and :math:`s` the sensitivity,
+
+        .. math:: P_p = P_{50} \, (1 - z_p \, |s| \, \sigma_N)
         """
         sigmas = [abs(sensitivity) * self.total(years) for years in HORIZONS]
         values = {f"P{level}": [exceeded(p50, s, level) for s in sigmas] for level in LEVELS}
         return pd.DataFrame({"sigma": sigmas, **values}, index=pd.Index(HORIZONS, name="years"))
 
     def left_out(self, energy: bool = False) -> list[str]:
-        """What the P-values of speed, or of gross energy, do not include."""
+        """What the P-values do not include.
+
+        Parameters
+        ----------
+        energy : bool, default False
+            Whether those of gross AEP are meant, and not those of speed.
+
+        Returns
+        -------
+        list of str
+        """
         omitted = [
             "flow from the mast to the turbines' positions",
             "climate change and anomalies that last for decades",
@@ -106,10 +179,10 @@ class Uncertainty:
         return omitted
 
     def to_dict(self) -> dict[str, Any]:
-        """Every term."""
+        """``uncertainty`` of ``result.json``."""
         return {
             "correction": self.correction,
-            "correction_parts": vars(self.parts),
+            "correction_parts": self.parts.to_dict(),
             "reference_period": self.reference_period,
             "reference_consistency": self.reference_consistency,
             "measurement": self.measurement,
@@ -118,3 +191,71 @@ class Uncertainty:
             "interannual_variability": self.variability,
             "past_years": self.past_years,
         }
+
+
+def estimate_uncertainty(
+    model: Estimator,
+    pairs: Pairs,
+    wind: WindSeries,
+    period: Period,
+    checks: Sequence[ReferenceCheck],
+    *,
+    constants: UncertaintyConstants,
+    measurement: float,
+    height: float = 0.0,
+    variability: float | None = None,
+    other: Mapping[str, float] | None = None,
+) -> Uncertainty:
+    """Every term for the long-term `wind` that a model, fitted on `pairs`, gave for `period`.
+
+    `checks` are those of the references that the method used. The terms that are given are
+    fractions, as in `Uncertainty`; without a `variability`, the record's own is taken.
+    """
+    messages = [
+        note(
+            "uncertainty.measurement",
+            f"The measurement uncertainty is taken as {100 * measurement:g} %, which was not "
+            "derived from the data.",
+            *set_by("measurement_uncertainty"),
+        )
+    ]
+    if variability is None:
+        # A regression damps the years' differences, so the reference's own are a floor.
+        found = map(interannual_variability, (wind, period.cut(pairs.references[0])))
+        variability = max(filter(None, found), default=None)
+    if variability is None:
+        variability = USUAL_VARIABILITY
+        messages.append(
+            note(
+                "uncertainty.usual_variability",
+                "With under five complete years, the interannual variability is taken as the "
+                f"customary {100 * variability:g} %.",
+                *set_by("interannual_variability"),
+            )
+        )
+    rows = period.rows(pairs.references[0].index)
+    terms = uncertainty_terms(model, pairs, expected_speed(model, pairs.references), rows)
+    return Uncertainty(
+        parts=terms.uncertainty(constants),
+        variability=variability,
+        past_years=years_of_data(wind),
+        reference_consistency=max(_inconsistency(c, pairs.index, wind.index) for c in checks),
+        measurement=measurement,
+        height=height,
+        other=other or {},
+        messages=messages,
+    )
+
+
+def _inconsistency(
+    check: ReferenceCheck, campaign: pd.DatetimeIndex, period: pd.DatetimeIndex
+) -> float:
+    """One sigma for a reported step or trend, taken as likely to be a fault as to be climate."""
+    if not check.significant:
+        return 0.0
+    decades = (nanoseconds(period).mean() - nanoseconds(campaign).mean()) / (10 * YEAR)
+    effect = abs(check.trend * decades)
+    if (step := check.step) and step.significant:
+        later = np.mean(period >= step.date) - np.mean(campaign >= step.date)
+        effect = max(effect, abs(math.log1p(step.size) * later))
+    return float(effect) / math.sqrt(2)

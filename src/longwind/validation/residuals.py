@@ -1,18 +1,24 @@
-"""Naming the pattern in a fit's residuals, with a test and an effect size."""
+"""How a fit matches the concurrent steps: its residuals, and tables by sector and month."""
 
 import math
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.blocks import equal_blocks, time_blocks
-from longwind.core.climate import group_mean
+from longwind.core.climate import by_month, group_mean, long_term_mean
+from longwind.core.directions import group_mean_direction, sector_of, wrap
+from longwind.core.grouping import members
+from longwind.core.period import Period
+from longwind.core.power_curve import generic_energy
+from longwind.core.series import WindSeries
+from longwind.core.statistics import correlation, relative_bias, rmse
 from longwind.core.timestamps import DAY
-
-Pattern: TypeAlias = Literal["satisfactory", "funnel", "curved", "double bow", "undetermined"]
+from longwind.core.wind_tables import SECTOR_NAMES, SECTORS
+from longwind.prepare.pairing import Pairs
+from longwind.validation.scores import DIRECTION_THRESHOLD
 
 SIGNIFICANCE = 0.01
 #: On thousands of points every test is significant, so a pattern must also be this large.
@@ -25,8 +31,10 @@ class ResidualAnalysis:
 
     Attributes
     ----------
-    index, fitted, residuals
-        Stamps, and the fit without scatter and its residuals [m/s].
+    index : pandas.DatetimeIndex
+        The concurrent timestamps.
+    fitted, residuals : numpy.ndarray
+        The fit without scatter, and its residuals [m/s].
     pattern : str
         ``curved`` (the fit bends away from the data), ``double bow`` (the spread is largest in
         the middle), ``funnel`` (it grows or shrinks with speed), else ``satisfactory``;
@@ -41,7 +49,7 @@ class ResidualAnalysis:
     index: pd.DatetimeIndex
     fitted: Floats
     residuals: Floats
-    pattern: Pattern
+    pattern: str
     effects: dict[str, float]
     p_values: dict[str, float]
 
@@ -66,9 +74,8 @@ def analyse_residuals(
         "funnel": float(max(low, high) / min(low, high)),
     }
     p_values = {"curved": trend_p[2], "double bow": size_p[2], "funnel": size_p[1]}
-    patterns: tuple[Pattern, ...] = ("curved", "double bow", "funnel")
-    found = (p for p in patterns if p_values[p] < SIGNIFICANCE and effects[p] >= LEAST_EFFECT[p])
-    pattern: Pattern = next(found, "satisfactory")
+    found = (p for p in effects if p_values[p] < SIGNIFICANCE and effects[p] >= LEAST_EFFECT[p])
+    pattern = next(found, "satisfactory")
     return ResidualAnalysis(index, fitted, residuals, pattern, effects, p_values)
 
 
@@ -77,3 +84,65 @@ def _regress(values: Floats, basis: Floats, blocks: Ints) -> tuple[Floats, list[
 
     fit = OLS(values, basis).fit(cov_type="cluster", cov_kwds={"groups": blocks}, use_t=True)
     return fit.params, fit.pvalues.tolist()
+
+
+def monthly_indices(pairs: Pairs, wind: WindSeries, period: Period) -> pd.DataFrame:
+    """The ``site``'s and the first ``reference``'s energy in each concurrent month, as a fraction
+    of its mean in the long-term `wind` or `period`. A month needs more than half of its steps."""
+    indices = {}
+    for name, speed, whole in (
+        ("site", pairs.y, wind),
+        ("reference", pairs.x, period.cut(pairs.references[0])),
+    ):
+        energy = by_month(pairs.index, generic_energy(speed), pairs.site.step)
+        usual = long_term_mean(whole.index, generic_energy(whole.speed))
+        indices[name] = energy["mean"].where(energy["coverage"] > 0.5) / usual
+    return pd.DataFrame(indices)
+
+
+def sector_pairs(pairs: Pairs, fitted: Floats) -> dict[str, tuple[Floats, Floats, Floats]]:
+    """Reference, site and fitted speed of the concurrent steps, by reference sector.
+
+    Every sector is listed if there are directions; the steps without one only if there are any.
+    """
+    groups = members(sector_of(pairs.direction, SECTORS), SECTORS + 1)
+    directed = len(groups[-1]) < len(pairs.x)
+    return {
+        name: (pairs.x[rows], pairs.y[rows], fitted[rows])
+        for name, rows in zip(SECTOR_NAMES, groups, strict=True)
+        if len(rows) or (directed and name != SECTOR_NAMES[-1])
+    }
+
+
+def sector_fit(pairs: Pairs, fitted: Floats) -> pd.DataFrame:
+    """How site, reference and fit agree in each of `sector_pairs`, and last in all steps."""
+    groups = sector_pairs(pairs, fitted)
+    groups = groups if len(groups) > 1 else {}
+    groups["all"] = (pairs.x, pairs.y, fitted)
+    turn = np.where(pairs.y >= DIRECTION_THRESHOLD, pairs.site_direction - pairs.direction, np.nan)
+    sector = sector_of(pairs.direction, SECTORS)
+    turns = np.append(
+        group_mean_direction(turn, sector, SECTORS + 1), group_mean_direction(turn, 0 * sector, 1)
+    )
+    veer = dict(zip([*SECTOR_NAMES, "all"], wrap(turns), strict=True))
+    rows = {
+        name: {
+            "pairs": len(x),
+            "reference": x.mean() if len(x) else np.nan,
+            "site": y.mean() if len(y) else np.nan,
+            "ratio": 1 + relative_bias(y, x),
+            "correlation": correlation(x, y),
+            "veer": veer[name],
+            "bias": relative_bias(own, y),
+            "rmse": rmse(own, y),
+        }
+        for name, (x, y, own) in groups.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def binned_means(x: Floats, y: Floats, width: float = 1.0) -> tuple[Floats, Floats]:
+    """The means of `x` and `y` in bins of `x`, without the nearly empty bins, which would jump."""
+    _, number, counts = np.unique(np.floor(x / width), return_inverse=True, return_counts=True)
+    full = counts >= min(5, counts.max(initial=0) / 10)
+    return group_mean(x, number, len(counts))[full], group_mean(y, number, len(counts))[full]

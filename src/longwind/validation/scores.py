@@ -39,7 +39,7 @@ class Scores(NamedTuple):
 
 
 class Truth:
-    """A measured wind frame, made ready to score many predictions on the same stamps."""
+    """A measured wind frame, made ready to score many predictions on the same timestamps."""
 
     def __init__(self, measured: pd.DataFrame) -> None:
         speed, direction = measured["speed"].to_numpy(), measured["direction"].to_numpy()
@@ -85,7 +85,7 @@ class Truth:
 
 
 def score(*, predicted: pd.DataFrame, measured: pd.DataFrame) -> Scores:
-    """Score two wind frames on the same stamps, over the steps at which both have a speed."""
+    """Score two wind frames on the same timestamps, over the steps at which both have a speed."""
     return Truth(measured).score(predicted)
 
 

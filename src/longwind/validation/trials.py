@@ -14,8 +14,9 @@ from longwind.estimators.base import Estimator
 from longwind.estimators.prediction import predict_series
 from longwind.prepare.pairing import pair
 from longwind.validation.campaigns import Campaign
+from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.scores import Scores, Truth
-from longwind.validation.uncertainty import UncertaintyConstants, uncertainty_terms
+from longwind.validation.uncertainty import uncertainty_terms
 
 #: The method that takes the campaign for the long term.
 BASELINE = "none"
@@ -36,25 +37,6 @@ class Variant:
     def lead(self) -> int:
         """The position of its first reference, without which it cannot predict."""
         return self.references[0] if self.references else 0
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What one method made of one campaign.
-
-    Attributes
-    ----------
-    sigma : float
-        The uncertainty stated for the predicted mean, as a fraction.
-    unpredicted : float
-        The share of the scored steps for which the method gave no speed.
-    """
-
-    scores: Scores = Scores()  # noqa: RUF009 (immutable)
-    sigma: float = math.nan
-    unpredicted: float = math.nan
-    failure: str = ""
-    warnings: str = ""
 
 
 class Trials:
@@ -90,20 +72,26 @@ class Trials:
 
     def run(self, campaign: Campaign) -> Iterator[dict[str, Any]]:
         """A row of errors for the baseline and then for each variant; a failure is a row too."""
-        sample = self.scored.speed[campaign.rows(self.scored.index)]
-        yield _row(BASELINE, campaign, Outcome(self._truth.score_sample(sample), unpredicted=0.0))
-        site = replace(self.site, frame=self.site.frame.iloc[campaign.rows(self.site.index)])
+        sample = campaign.period.cut(self.scored).speed
+        yield _row(BASELINE, campaign, self._truth.score_sample(sample), unpredicted=0.0)
+        site = campaign.period.cut(self.site)
         for variant in self._variants:
             try:
-                outcome = self._try(variant, site)
+                row = self._try(variant, campaign, site)
             except MemoryError:
                 raise  # A fault of the machine must not be kept as the method's.
             except Exception as error:
-                kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-                outcome = Outcome(failure=f"{kind}{error}" or "No cause was given.")
-            yield _row(variant.label, campaign, outcome)
+                cause = (
+                    error.fact
+                    if isinstance(error, InputError)
+                    else f"{type(error).__name__}: {error}"
+                )
+                row = _row(
+                    variant.label, campaign, Scores(), failure=cause or "No cause was given."
+                )
+            yield row
 
-    def _try(self, variant: Variant, site: WindSeries) -> Outcome:
+    def _try(self, variant: Variant, campaign: Campaign, site: WindSeries) -> dict[str, Any]:
         model = variant.estimator.clone()
         chosen = [self.references[n] for n in variant.references or range(len(self.references))]
         chosen = chosen if model.several_references else chosen[:1]
@@ -111,12 +99,22 @@ class Trials:
         scores = self._truth.score(prediction.frame)
         if not math.isfinite(scores.speed_error):
             raise InputError("The prediction has no finite mean on the scored steps.")
-        exposed = uncertainty_terms(model, pair(site, chosen), prediction.expected)
-        sigma = exposed.uncertainty(self._constants).total
-        unpredicted = self._truth.share_missing(prediction.frame)
-        return Outcome(scores, sigma, unpredicted, warnings=" ".join(model.warnings_))
+        terms = uncertainty_terms(model, pair(site, chosen), prediction.expected)
+        return _row(
+            variant.label,
+            campaign,
+            scores,
+            sigma=terms.uncertainty(self._constants).total,
+            unpredicted=self._truth.share_missing(prediction.frame),
+            warnings=" ".join(m.fact for m in model.messages_ if m.level == "warning"),
+        )
 
 
-def _row(method: str, campaign: Campaign, outcome: Outcome) -> dict[str, Any]:
-    rest = {name: value for name, value in vars(outcome).items() if name != "scores"}
-    return {"method": method, **campaign._asdict(), **outcome.scores._asdict(), **rest}
+def _row(method: str, campaign: Campaign, scores: Scores, **found: Any) -> dict[str, Any]:
+    """A row of a study's errors, whose columns are the fields of `Campaign` and `Scores`, and:
+
+    ``sigma``, the uncertainty stated for the predicted mean, and ``unpredicted``, the share of the
+    scored steps for which the method gave no speed, both as fractions.
+    """
+    blank = {"sigma": math.nan, "unpredicted": math.nan, "failure": "", "warnings": ""}
+    return {"method": method, **campaign._asdict(), **scores._asdict(), **blank, **found}

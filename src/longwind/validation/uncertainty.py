@@ -6,7 +6,7 @@ are taken as the sum of weather, of a pattern that repeats each year, and of a s
 """
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +15,11 @@ import pandas as pd
 from longwind.core.arrays import Floats
 from longwind.core.blocks import time_blocks
 from longwind.core.climate import group_mean, month_weights
-from longwind.core.errors import InputError, is_number
 from longwind.core.timestamps import DAY, month_numbers, nanoseconds
 from longwind.estimators.base import Estimator
 from longwind.estimators.description import describe
 from longwind.prepare.pairing import Pairs
+from longwind.validation.constants import UncertaintyConstants
 
 #: The months in which the correlation of the yearly pattern, and of the drift, falls to 1/e.
 _SEASON_MONTHS = 2
@@ -29,37 +29,19 @@ _DRIFT_MONTHS = 60
 _ONE_DAY = 0.2
 
 
-@dataclass(frozen=True, kw_only=True)
-class UncertaintyConstants:
-    """Calibrated on low Dutch masts by ``scripts/calibrate_uncertainty.py``.
+@dataclass(frozen=True)
+class CorrectionUncertainty:
+    """One sigma of the mean over the reference period, in independent parts.
 
     Attributes
     ----------
     sampling : float
-        A factor on the standard error of the campaign's mean residual.
+        From the weather, in a limited overlap [fraction].
     seasons : float
-        One sigma of a calendar month's bias where the fit is close, as a fraction.
-    seasons_weak : float
-        The further such bias where the fit explains nothing of the daily means.
+        From a seasonal bias, of which the overlap saw an uneven part [fraction].
     drift : float
-        One sigma of the slow drift between site and reference, as a fraction.
+        From slow change between site and reference [fraction].
     """
-
-    sampling: float = 1.07
-    seasons: float = 0.043
-    seasons_weak: float = 0.23
-    drift: float = 0.016
-
-    def __post_init__(self) -> None:
-        for constant in fields(self):
-            value = getattr(self, constant.name)
-            if not (is_number(value) and value >= 0):
-                raise InputError(f"The constant {constant.name} must be 0 or more, not {value!r}.")
-
-
-@dataclass(frozen=True)
-class CorrectionUncertainty:
-    """One sigma of the mean over the reference period, in independent parts, as fractions."""
 
     sampling: float
     seasons: float
@@ -69,6 +51,10 @@ class CorrectionUncertainty:
     def total(self) -> float:
         """The parts added in quadrature."""
         return math.hypot(self.sampling, self.seasons, self.drift)
+
+    def to_dict(self) -> dict[str, float]:
+        """The parts by name."""
+        return {"sampling": self.sampling, "seasons": self.seasons, "drift": self.drift}
 
 
 class UncertaintyTerms(NamedTuple):
@@ -97,9 +83,9 @@ class UncertaintyTerms(NamedTuple):
 def uncertainty_terms(
     model: Estimator, pairs: Pairs, expected: Floats, period: slice = slice(None)
 ) -> UncertaintyTerms:
-    """How exposed a fitted model's mean over the rows `period` of the references is to error.
+    """The terms of the uncertainty of a fitted model's mean over the references' rows `period`.
 
-    `expected` is its prediction without scatter, on all the stamps of ``pairs.references``.
+    `expected` is its prediction without scatter, on all the timestamps of ``pairs.references``.
     """
     first, rows = pairs.references[0], pairs.rows
     expected = np.maximum(expected, 0.0)
@@ -116,14 +102,14 @@ def uncertainty_terms(
     residuals = pairs.y - expected[rows]
     folded = np.pad(excess, (0, -len(excess) % 12)).reshape(-1, 12).sum(axis=0)
     seasons = _spread(folded, _SEASON_MONTHS, cycle=12)
-    borrowed = np.where(model.fallback_mask(pairs.references), long_term, 0.0)
+    fallback = np.where(model.fallback_mask(pairs.references), long_term, 0.0)
     departure = np.nan_to_num(expected - pairs.y.mean() / pairs.x.mean() * first.speed)
     return UncertaintyTerms(
         sampling=unmeasured * _standard_error(pairs, residuals / pairs.y.mean()),
         seasons=seasons,
         seasons_weak=seasons * _unexplained(pairs, residuals),
         drift=_spread(excess, _DRIFT_MONTHS),
-        fallback=abs(borrowed @ departure) / max(long_term @ np.nan_to_num(expected), 1e-9),
+        fallback=abs(fallback @ departure) / max(long_term @ np.nan_to_num(expected), 1e-9),
     )
 
 

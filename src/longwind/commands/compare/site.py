@@ -124,7 +124,7 @@ def run_site(task: SiteTask) -> dict[str, Any] | None:
     try:
         shifts = _shifts(task.site.shift, measured, references)
         aligned = align(*common_clock(placed(measured, task.site.at), references, shifts))
-        trials = Trials(*aligned, study.variants(), study.constants())
+        trials = Trials(*aligned, study.variants(), study.uncertainty)
     except InputError as error:
         facts["warnings"].append(f"The site is left out. {error}")
         return plain({"facts": facts, "rows": []})

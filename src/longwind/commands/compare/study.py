@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, fields
 from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
 import pandas as pd
@@ -17,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from longwind.core.errors import InputError, is_number, require_choice
+from longwind.core.errors import InputError, is_number
 from longwind.core.series import WindSeries
 from longwind.core.settings import Settings
 from longwind.estimators.base import Estimator
@@ -25,8 +24,8 @@ from longwind.estimators.registry import make_estimator
 from longwind.io.options import ReadOptions
 from longwind.io.source import Source
 from longwind.validation.campaigns import MIN_COVERAGE
+from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.trials import BASELINE, Variant
-from longwind.validation.uncertainty import UncertaintyConstants
 
 T = TypeVar("T")
 
@@ -133,7 +132,7 @@ class Study(Settings):
     reference_sets: OneOrMore[OneOrMore[Annotated[int, Field(ge=1)]]] | None = None
     clean: bool = False
     shift: ShiftSetting = 0.0
-    uncertainty: dict[str, Any] = Field(default={})
+    uncertainty: UncertaintyConstants = UncertaintyConstants()
     site: OneOrMore[Site]
 
     @field_validator("site")
@@ -154,7 +153,6 @@ class Study(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.constants()
         _refuse_repeats(self.months, "List each of 'months' once")
         for chosen in self.reference_sets or []:
             _refuse_repeats(chosen, "List each reference once in a set of 'reference_sets'")
@@ -168,12 +166,6 @@ class Study(Settings):
             raise ValueError(f"'methods' needs a method besides the baseline {BASELINE!r}")
         _refuse_repeats([BASELINE, *labels], "Give each of 'methods' a 'label' of its own")
         return self
-
-    def constants(self) -> UncertaintyConstants:
-        """The constants of the intervals whose coverage is reported."""
-        for key in self.uncertainty:
-            require_choice("[uncertainty] key", key, (f.name for f in fields(UncertaintyConstants)))
-        return UncertaintyConstants(**self.uncertainty)
 
     def variants(self) -> list[Variant]:
         """Each method with each set of references; one that takes a single gets a set's first."""
@@ -198,7 +190,7 @@ class Study(Settings):
         plain = {key: value for key, value in self if key not in ("methods", "site")}
         return {
             **plain,
-            "uncertainty": asdict(self.constants()),
+            "uncertainty": self.uncertainty.model_dump(),
             "methods": [_method_settings(m) for m in self.methods if m.name != BASELINE],
             "site": [site_settings(site) for site in self.site],
         }

@@ -2,89 +2,96 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from longwind.commands.correct.evidence import Evidence, gather_evidence
-from longwind.commands.correct.long_term import LongTerm, references_for
-from longwind.commands.correct.references import ReferenceSummary
+from longwind.commands.correct.settings import CorrectSettings
 from longwind.commands.result import Result
 from longwind.core.climate import by_calendar_month, month_weights
 from longwind.core.period import Period
 from longwind.core.series import WindSeries
 from longwind.core.weibull import Weibull, fit_weibull
+from longwind.core.wind_tables import valid_steps
 from longwind.estimators.base import Estimator
+from longwind.estimators.long_term import LongTerm, references_for
 from longwind.estimators.prediction import expected_speed
 from longwind.prepare.consistency import RatioCheck
+from longwind.prepare.overlap import DAYS_PER_MONTH, check_concurrent_ratio
 from longwind.prepare.pairing import Pairs
+from longwind.prepare.references import ReferenceSummary
 from longwind.prepare.site import PreparedSite
+from longwind.validation.cross_validation import Evidence, gather_evidence
 from longwind.validation.exceedance import Uncertainty
 from longwind.validation.residuals import ResidualAnalysis, analyse_residuals
+from longwind.validation.summary import INTERVAL_SIGMAS
 
 if TYPE_CHECKING:
-    from longwind.commands.correct.energy import Energy
-
-DAYS_PER_MONTH = 365.25 / 12
+    from longwind.power.energy import Energy
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class CorrectionResult(Result):
-    """The site's long-term wind.
+    """The site's long-term wind, as `longwind.correct` returns it.
 
     Attributes
     ----------
-    mean_speed, series, weibull, interval, p_values, adjustment, scaled, evidence
-        See each property.
-    uncertainty : Uncertainty
-        Its ``correction`` is one sigma of `mean_speed` over the reference period, as a fraction.
     model : Estimator
         The fitted method.
+    uncertainty : Uncertainty
+        Every term. Its ``correction`` is one sigma of `mean_speed` over the reference period
+        [fraction].
     references : list of ReferenceSummary
-        Each one's ``name``, ``correlation`` and ``shift_minutes``.
-    energy : Energy, optional
-        Gross annual energy, if a turbine was named.
+        Each one's ``name``, ``correlation``, ``shift_minutes`` and ``used``.
+    energy : Energy or None
+        With a turbine, the gross AEP and its P-values.
+    warnings : list of str
+        What may make the numbers wrong.
+    notes : list of str
+        What was chosen or assumed.
 
     Notes
     -----
-    The remaining fields serve the report, and are not part of the public interface: `site` is the
-    cleaned record on its own clock and step, `pairs` holds it at the common step on the
-    reference's clock, beside all the references, and `wind` is `series` with its height, step and
-    position.
+    The other fields serve the report, and are not part of the public interface: ``site`` is the
+    cleaned record on its own clock and step, and ``pairs`` holds it at the common step on the
+    reference's clock, beside all the references.
     """
 
     model: Estimator
     uncertainty: Uncertainty
     references: list[ReferenceSummary]
     energy: "Energy | None"
+    settings: CorrectSettings
     site: PreparedSite
     pairs: Pairs
     period: Period
     long_term: LongTerm
-    wind: WindSeries
-    ratio_check: RatioCheck
 
     @property
     def method(self) -> str:
         """The method's name."""
         return self.model.name
 
-    @property
+    @cached_property
     def series(self) -> pd.DataFrame:
-        """The long-term ``speed`` and ``direction``, and whether each speed was ``measured``."""
-        return self.long_term.frame
+        """The long-term ``speed`` [m/s], ``direction`` [degrees] and ``measured`` flag, in UTC."""
+        return self.wind.frame.assign(measured=self.long_term.measured)
+
+    @property
+    def wind(self) -> WindSeries:
+        """The long-term series with its height, step and position."""
+        return self.long_term.wind
 
     @cached_property
     def mean_speed(self) -> float:
-        """The long-term mean: the day-weighted mean of the twelve calendar-month means [m/s]."""
+        """The long-term mean of monthly means (MoMM), each weighted by its days [m/s]."""
         return self.long_term.mean_speed
 
     @property
     def interval(self) -> tuple[float, float]:
         """The 90 % interval of `mean_speed` from the correction's uncertainty alone [m/s]."""
-        margin = NormalDist().inv_cdf(0.95) * self.uncertainty.correction
+        margin = INTERVAL_SIGMAS * self.uncertainty.correction
         return self.mean_speed * max(1 - margin, 0.0), self.mean_speed * (1 + margin)
 
     @cached_property
@@ -99,13 +106,15 @@ class CorrectionResult(Result):
 
     @property
     def adjustment(self) -> float:
-        """`mean_speed` / `measured_mean` − 1."""
+        """`mean_speed` / `measured_mean` − 1 [fraction]."""
         return self.mean_speed / self.measured_mean - 1
 
     @property
     def scaled(self) -> pd.DataFrame:
-        """The cleaned measurements, at their own step on the reference's clock, scaled so that
-        their plain mean is the long-term mean."""
+        """The cleaned measurements, scaled so that their plain mean is the long-term mean.
+
+        ``speed`` [m/s] and ``direction`` [degrees] keep their own step, on the reference's clock.
+        """
         frame = self.site.series.frame
         frame = frame.assign(speed=frame["speed"] * (1 + self.adjustment))
         return frame.set_axis(frame.index - pd.Timedelta(minutes=self.references[0].shift_minutes))
@@ -120,7 +129,7 @@ class CorrectionResult(Result):
 
     @cached_property
     def evidence(self) -> Evidence:
-        """Held-out scores and long-term means of other methods and of each reference alone.
+        """Cross-validation scores and long-term means of other methods and of each reference alone.
 
         Computed on first use, which takes a few seconds.
         """
@@ -132,6 +141,11 @@ class CorrectionResult(Result):
         pairs = references_for(self.model, self.pairs)
         fitted = expected_speed(self.model, pairs.references)[pairs.rows]
         return analyse_residuals(pairs.index, fitted, pairs.y)
+
+    @cached_property
+    def ratio_check(self) -> RatioCheck:
+        """The likeliest step in the ratio of the site to the first reference."""
+        return check_concurrent_ratio(self.pairs)
 
     def _numbers(self) -> dict[str, Any]:
         wind, site, pairs = self.wind, self.site.series, self.pairs
@@ -147,9 +161,9 @@ class CorrectionResult(Result):
                 "weibull_k": self.weibull.shape,
                 "monthly_means": by_calendar_month(wind.index, wind.speed),
                 **_extent(wind),
-                "measured_steps": self.series["measured"].sum(),
-                "clipped_steps": self.long_term.clipped,
-                "fallback_steps": self.long_term.borrowed,
+                "measured_steps": self.long_term.measured.sum(),
+                "clipped_steps": self.long_term.clipped_steps,
+                "fallback_steps": self.long_term.fallback_steps,
             },
             "uncertainty": self.uncertainty.to_dict(),
             "p_values": self.p_values.reset_index().to_dict("records"),
@@ -171,7 +185,7 @@ class CorrectionResult(Result):
             },
             "references": [reference.to_dict() for reference in self.references],
         }
-        if self.run.settings["evidence"]:
+        if self.settings.evidence:
             found = self.residuals
             residuals = {"pattern": found.pattern, "effects": found.effects, "p": found.p_values}
             numbers["evidence"] = self.evidence.to_dict() | {"residuals": residuals}
@@ -189,5 +203,5 @@ def _extent(series: WindSeries) -> dict[str, Any]:
         "first_utc": series.index[0],
         "last_utc": series.index[-1],
         "step_minutes": series.step.total_seconds() / 60,
-        "valid_steps": np.count_nonzero(~np.isnan(series.speed)),
+        "valid_steps": valid_steps(series),
     }

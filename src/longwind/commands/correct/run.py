@@ -1,32 +1,27 @@
 """The long-term correction of one site."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from longwind.commands.correct import messages as remarks
-from longwind.commands.correct.long_term import extend, references_for
-from longwind.commands.correct.references import synchronise
+from longwind.commands.correct.messages import findings
 from longwind.commands.correct.result import CorrectionResult
 from longwind.commands.correct.settings import CorrectSettings, of_reference
-from longwind.commands.correct.uncertainty import assess
 from longwind.commands.result import Input, Run
 from longwind.core.errors import InputError
-from longwind.core.messages import warning
-from longwind.core.paths import own_outputs
+from longwind.core.messages import Option, by_level
 from longwind.core.period import Period
 from longwind.core.series import WindSeries, placed
 from longwind.core.settings import takes
 from longwind.estimators.base import Estimator, with_power_curve
+from longwind.estimators.long_term import extend, mark_used, references_for
 from longwind.estimators.registry import make_estimator
 from longwind.io.loader import load
-from longwind.prepare.consistency import RatioCheck, check_ratio
-from longwind.prepare.pairing import Pairs
+from longwind.prepare.references import prepare_references
 from longwind.prepare.site import prepare_site
-from longwind.validation.uncertainty import UncertaintyConstants
+from longwind.validation.constants import UncertaintyConstants
+from longwind.validation.exceedance import estimate_uncertainty
 
 if TYPE_CHECKING:
     from longwind.power.turbine import Turbine
@@ -36,23 +31,39 @@ if TYPE_CHECKING:
 def correct(
     *, site: Any, reference: Any, method: str | Estimator = "auto", **options: Any
 ) -> CorrectionResult:
-    """Correct a site's measurements to the long term.
+    r"""Correct a site's measurements to the long term by measure–correlate–predict (MCP).
 
-    Reads, cleans, averages to a common step, finds the time shift, pairs, fits and predicts.
+    Reads, cleans, finds the time shift, averages to a common step, fits on the concurrent steps,
+    and predicts the reference's period.
 
     Parameters
     ----------
-    site, reference : WindSeries, DataFrame, path or dict
-        A path may be a file, folder or pattern. A dict holds ``path`` and options of
-        `longwind.read`. A list of references is several references, of which the first sets the
-        stamps and the period. From a reference's file the height nearest the site's is taken.
-    method : str or Estimator
+    site : path, WindSeries, DataFrame or dict
+        The measurements. A path may be a file, folder or pattern. A dict holds ``path`` (or
+        ``data``) and options of `longwind.read`.
+    reference : path, WindSeries, DataFrame, dict, or a list of them
+        The long records, of which the first sets the timestamps and the period. From a file, the
+        height nearest the site's is taken.
+    method : str or Estimator, default 'auto'
         A name from `longwind.list_methods`, or a model whose settings are to be used.
     **options
 
     Returns
     -------
     CorrectionResult
+        The long-term mean and series, their uncertainty and P-values, and the warnings.
+
+    Notes
+    -----
+    The long-term series keeps the measured values. Its mean is the mean of monthly means (MoMM):
+    with :math:`\bar u_m` the mean speed of calendar month :math:`m`, which has :math:`d_m` days,
+
+    .. math:: \bar u = \frac{\sum_{m=1}^{12} d_m \bar u_m}{\sum_{m=1}^{12} d_m}
+
+    References
+    ----------
+    E. Svensson (2012), *Performance of long term wind estimation method at wind power
+    development*, master's thesis, Chalmers University of Technology.
     """
     return run(
         CorrectSettings.from_keywords(site=site, reference=reference, method=method, **options)
@@ -61,80 +72,64 @@ def correct(
 
 def run(settings: CorrectSettings) -> CorrectionResult:
     """The steps of a correction, in order."""
-    years = Period.parse(settings.period)
-    stated_shift = (
-        None if settings.shift == "auto" else pd.Timedelta(seconds=round(60 * settings.shift))
-    )
-    machine = _turbine(settings.turbine)
+    period, turbine = Period.parse(settings.period), _turbine(settings.turbine)
+    constants = settings.uncertainty_constants or UncertaintyConstants()
     stated = _model(settings.method, settings.method_settings or {})
-    model = with_power_curve(stated, machine.curve) if machine else stated
+    model = with_power_curve(stated, turbine.curve) if turbine else stated
 
-    measured = _load_site(settings)
-    prepared = prepare_site(placed(measured, settings.at), settings)
-    loaded = _load_references(settings, prepared.series.height)
-    pairs, references = synchronise(
-        prepared.series,
-        loaded,
-        stated_shift=stated_shift,
-        skip_checks=settings.skip_checks,
-        period=years,
-        several=model.several_references,
+    measured = load(settings.site, "site", at=settings.at)
+    site = prepare_site(placed(measured, settings.at), settings)
+    loaded = _load_references(settings, site.series.height)
+    pairs, references = prepare_references(
+        site.series, loaded, period, shift=settings.shift, skip_checks=settings.skip_checks
     )
-    own = references_for(model, pairs)
-    long_term = extend(model.fit(site=own.site, reference=own.references), own, years)
-    wind = _as_wind(long_term.frame, pairs.site)
-    checks = [entry.check for entry in references if entry.used]
-    uncertainty, assumed = assess(
-        settings, model, own, wind, years, prepared.height_uncertainty, checks
+    references, taken = mark_used(model, pairs, references), references_for(model, pairs)
+    long_term = extend(model.fit(site=taken.site, reference=taken.references), taken, period)
+    uncertainty = estimate_uncertainty(
+        model,
+        taken,
+        long_term.wind,
+        period,
+        [reference.check for reference in references if reference.used],
+        constants=constants,
+        measurement=settings.measurement_uncertainty,
+        height=site.height_uncertainty,
+        variability=settings.interannual_variability,
+        other=settings.other_uncertainty,
     )
     energy = None
-    if machine is not None:
-        from longwind.commands.correct.energy import estimate_energy
+    if turbine is not None:
+        from longwind.power.energy import estimate_energy
 
         energy = estimate_energy(
-            wind,
-            machine,
+            long_term.wind,
+            turbine,
             uncertainty,
             air_density=settings.air_density,
-            sources=[prepared.series, *(entry.series for entry in references)],
+            sources=[site.series, *(reference.series for reference in references)],
             height_assumed=settings.hub_height is None,
         )
 
-    curve_files = machine.files if machine else ()
-    constants = asdict(UncertaintyConstants(**settings.uncertainty_constants or {}))
-    stored = settings.changed(
+    # The stored settings hold every default, so that a later version repeats this run.
+    settings = settings.changed(
         method=model.name, method_settings=stated.settings(), uncertainty_constants=constants
     )
-    inputs = [found for series in (measured, *loaded) for found in _inputs(series)]
-    inputs += [Input(path.name, (path,)) for path in (*prepared.files, *curve_files)]
+    tables = [*site.files, *(turbine.files if turbine else ())]
+    inputs = (*_inputs([measured, *loaded]), *(Input(path.name, (path,)) for path in tables))
     result = CorrectionResult(
-        run=Run("correct", stored, tuple(inputs)),
+        run=Run("correct", settings, inputs),
         model=model,
         uncertainty=uncertainty,
         references=references,
         energy=energy,
-        site=prepared,
+        settings=settings,
+        site=site,
         pairs=pairs,
-        period=years,
+        period=period,
         long_term=long_term,
-        wind=wind,
-        ratio_check=_ratio_check(pairs),
     )
-    result.warnings, result.notes = remarks.warnings(result), remarks.notes(result)
-    result.notes += assumed
+    result.warnings, result.notes = by_level(findings(result), list).values()
     return result
-
-
-def _load_site(settings: CorrectSettings) -> WindSeries:
-    series = load(settings.site, "site", at=settings.at)
-    if settings.site.data is None and series.record and own_outputs(list(series.record.files)):
-        doubt = warning(
-            "site.own_output",
-            f"{series.source} was written by longwind. If it holds predictions, they now pass for "
-            "measurements, and the uncertainty comes out far too small.",
-        )
-        return replace(series, warnings=(doubt, *series.warnings))
-    return series
 
 
 def _load_references(settings: CorrectSettings, height: float | None) -> list[WindSeries]:
@@ -150,9 +145,10 @@ def _load_references(settings: CorrectSettings, height: float | None) -> list[Wi
     ]
 
 
-def _inputs(series: WindSeries) -> list[Input]:
-    files = tuple(path for path in series.record.files if path.is_file()) if series.record else ()
-    return [Input(series.source, files)] if files else []
+def _inputs(sources: list[WindSeries]) -> Iterator[Input]:
+    for series in sources:
+        if series.record and (files := [path for path in series.record.files if path.is_file()]):
+            yield Input(series.source, tuple(files))
 
 
 def _turbine(name: Any) -> "Turbine | None":
@@ -165,28 +161,13 @@ def _turbine(name: Any) -> "Turbine | None":
     return find_turbine(name)
 
 
-def _model(method: str | Estimator, settings: Mapping[str, Any]) -> Estimator:
-    if isinstance(method, Estimator):
-        if settings:
-            raise InputError("method_settings go with a method's name; a model has its own.")
-        return method.clone()
-    if not isinstance(method, str) or not isinstance(settings, Mapping):
-        raise InputError("method must be a name or an Estimator, and method_settings a dict.")
-    return make_estimator(method, **settings)
-
-
-def _as_wind(frame: pd.DataFrame, site: WindSeries) -> WindSeries:
-    return WindSeries(
-        frame=frame[["speed", "direction"]],
-        step=site.step,
-        height=site.height,
-        source=site.source,
-        latitude=site.latitude,
-        longitude=site.longitude,
-    )
-
-
-def _ratio_check(pairs: Pairs) -> RatioCheck:
-    site = replace(pairs.site, frame=pairs.site.frame.iloc[pairs.site_rows])
-    first = pairs.references[0]
-    return check_ratio(site, replace(first, frame=first.frame.iloc[pairs.rows]))
+def _model(method: Any, settings: dict[str, Any]) -> Estimator:
+    if isinstance(method, str):
+        return make_estimator(method, **settings)
+    if not isinstance(method, Estimator):
+        raise InputError(Option("method"), f" must be a name or an Estimator, not {method!r}.")
+    if settings:
+        raise InputError(
+            Option("method_settings"), " go with a method's name; a model has its own."
+        )
+    return method.clone()

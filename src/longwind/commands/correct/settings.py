@@ -1,23 +1,23 @@
 """The settings of a correction, checked before any file is read."""
 
 import tomllib
-from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
 from longwind.commands.settings import CommandSettings, Shift, TurbineLike
-from longwind.core.errors import InputError, require_choice, under
+from longwind.core.errors import InputError, under
 from longwind.core.messages import Option, in_terminal
 from longwind.core.settings import Flag, OneOrMore, as_list, assignments, flag_of, option
 from longwind.io.options import POSITION, Position, ReadOptions, Text
 from longwind.io.source import Source
 from longwind.prepare.options import SiteOptions
+from longwind.validation.constants import UncertaintyConstants
 
 #: Site and references have each reading option for themselves, except the position.
 OWN_READING = [name for name in ReadOptions.model_fields if name != "at"]
@@ -114,9 +114,9 @@ class CorrectSettings(SiteOptions, CommandSettings):
     interannual_variability: _Sigma | None = option(
         None, "The IAV: one sigma of a year's mean speed; by default the record's own.", _SHARE
     )
-    uncertainty_constants: dict[str, Annotated[float, Field(ge=0)]] | None = option(
+    uncertainty_constants: UncertaintyConstants | None = option(
         None,
-        "Replacements for the calibrated constants of the correction's uncertainty.",
+        "Other constants of the correction's uncertainty: sampling, seasons, seasons_weak, drift.",
         Flag("NAME=VALUE", True, parse=partial(_named, parse=_share), name="uncertainty_constant"),
     )
     evidence: bool = option(
@@ -129,15 +129,6 @@ class CorrectSettings(SiteOptions, CommandSettings):
         from longwind.io.loader import separate
 
         return separate(as_list(given))
-
-    @field_validator("uncertainty_constants")
-    @classmethod
-    def _check_constants(cls, given: Mapping[str, float]) -> Mapping[str, float]:
-        from longwind.validation.uncertainty import UncertaintyConstants
-
-        for name in given:
-            require_choice("constant", name, (own.name for own in fields(UncertaintyConstants)))
-        return given
 
     @model_validator(mode="after")
     def _check_density(self) -> Self:

@@ -8,12 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from longwind.commands.correct.report.figures_climate import (
+    from longwind.commands.correct.report.figures import (
         annual_means,
         exceedance_curves,
+        monthly_coverage,
+        reference_agreement,
+        reference_years,
         speed_distribution,
         time_patterns,
+        wind_indices,
         wind_roses,
+        wind_shear,
     )
     from longwind.commands.correct.report.figures_fit import (
         bias_factors,
@@ -21,13 +26,6 @@ if TYPE_CHECKING:
         residuals,
         sector_fits,
         sector_weibulls,
-    )
-    from longwind.commands.correct.report.figures_inputs import (
-        monthly_coverage,
-        reference_agreement,
-        reference_years,
-        wind_indices,
-        wind_shear,
     )
 
 __all__ = [
@@ -52,8 +50,8 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    topics = ("climate", "fit", "inputs")
-    modules = (import_module(f"longwind.commands.correct.report.figures_{own}") for own in topics)
+    homes = ("figures", "figures_fit")
+    modules = (import_module(f"longwind.commands.correct.report.{home}") for home in homes)
     return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 

@@ -17,18 +17,15 @@ from longwind.report.wording import metres, text_table
 def document(result: CorrectionResult) -> Document:
     """The report; building it computes the result's evidence."""
     from longwind.commands.closing import closing
-    from longwind.commands.correct.report.climate import climate, energy
+    from longwind.commands.correct.report import inputs, outcome
     from longwind.commands.correct.report.method import method
-    from longwind.commands.correct.report.references import references
-    from longwind.commands.correct.report.site import measurements
     from longwind.commands.correct.report.summary import summary
-    from longwind.commands.correct.report.uncertainty import limitations, uncertainty
 
-    sections = [summary(result, evidence=True)]
-    sections += [part(result) for part in (measurements, references, method, climate)]
+    parts = [inputs.measurements, inputs.references, method, outcome.climate]
+    sections = [summary(result, evidence=True), *(part(result) for part in parts)]
     if result.energy:
-        sections.append(energy(result.energy))
-    sections += [part(result) for part in (uncertainty, limitations, closing)]
+        sections.append(outcome.energy(result.energy))
+    sections += [outcome.uncertainty(result), outcome.limitations(result), closing(result)]
     return _titled(result.wind, sections)
 
 
@@ -105,7 +102,7 @@ def terminal_text(result: CorrectionResult) -> str:
     if energy := result.energy:
         title = f"Gross MWh a year, {energy.turbine.name}"
         lines.append(_p_values(title, energy.p_values, ",.0f", energy.left_out))
-    if result.run.settings["evidence"]:
+    if result.settings.evidence:
         means = result.evidence.methods["mean_speed"].dropna()
         lines.append(f"\n{len(means)} methods give {means.min():.2f} to {means.max():.2f} m/s.")
     return "\n".join(lines)

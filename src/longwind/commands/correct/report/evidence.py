@@ -25,10 +25,10 @@ _MEANINGS = (
 
 
 def method_evidence(result: CorrectionResult) -> list[Block]:
-    """Every method's long-term mean and held-out scores."""
+    """Every method's long-term mean and cross-validation scores."""
     evidence = result.evidence
     methods, means = evidence.methods, evidence.methods["mean_speed"].dropna()
-    blocks: list[Block] = [Heading("Other methods and held-out scores")]
+    blocks: list[Block] = [Heading("Cross-validation against other methods")]
     if len(means) > 1:
         caption = "Each method's long-term mean. The band is the 90 % interval of the correction."
         blocks += [
@@ -39,12 +39,12 @@ def method_evidence(result: CorrectionResult) -> list[Block]:
     if methods["rmse"].notna().any():
         blocks.append(Paragraph(_held_out(result)))
         note = f"{_MEANINGS} {note}"
-    caption = "Long-term mean and held-out scores by method. The one in bold was used."
+    caption = "Long-term mean and cross-validation scores by method. The one in bold was used."
     return [*blocks, _table(result, methods, caption, "Methods", note, [0])]
 
 
 def reference_evidence(result: CorrectionResult) -> list[Block]:
-    """The long-term mean and held-out scores from each reference alone, if there are several."""
+    """The long-term mean and scores from each reference alone, if there are several."""
     if len(result.references) < 2:
         return []
     table = result.evidence.references
@@ -55,7 +55,7 @@ def reference_evidence(result: CorrectionResult) -> list[Block]:
         if len({(r.series.index[0].year, r.series.index[-1].year) for r in result.references}) > 1:
             text += " Their records differ in length, so these means may be of different years."
         blocks.append(Paragraph(text))
-    caption = f"Long-term mean and held-out scores of “{result.method}” with one reference."
+    caption = f"Long-term mean and cross-validation scores of “{result.method}” with one reference."
     note = f"The next section explains the scores. {_failures(table)}"
     return [*blocks, _table(result, table, caption, "Each reference", note, [])]
 
@@ -94,8 +94,7 @@ def _held_out(result: CorrectionResult) -> str:
 def _failures(table: pd.DataFrame) -> str:
     failed = table["failure"][table["failure"] != ""]
     return " ".join(
-        f"Missing for {'all' if len(names) == len(table) > 1 else listing(names.index)}: "
-        f"{cause[0].lower()}{cause[1:]}"
+        f"Missing for {'all' if len(names) == len(table) > 1 else listing(names.index)}. {cause}"
         for cause, names in failed.groupby(failed, sort=False)
     )
 

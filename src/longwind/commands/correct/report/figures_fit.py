@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from longwind.commands.correct import views
 from longwind.commands.correct.result import CorrectionResult
 from longwind.core.climate import by_month
 from longwind.core.errors import InputError
 from longwind.core.weibull import fit_weibull
+from longwind.core.wind_tables import FEWEST_VALUES, SECTORS
 from longwind.estimators.description import describe
 from longwind.report.figures.general import hour_lines, hour_month_map, month_lines, scatter
 from longwind.report.figures.style import (
@@ -23,13 +23,14 @@ from longwind.report.figures.style import (
     short,
     styled,
 )
+from longwind.validation.residuals import binned_means, sector_pairs
 
 
 def _sector_panels(
     result: CorrectionResult, x_label: str, y_label: str
 ) -> tuple[Figure, list[Any]]:
     """A panel and the speeds for each sector, or for all steps if there are no directions."""
-    sectors = list(views.sector_pairs(result).items())[: views.SECTORS]
+    sectors = list(sector_pairs(result.pairs, result.residuals.fitted).items())[:SECTORS]
     if len(sectors) > 1:
         figure, axes = new_figure(3, 4, height=4.2, sharex=True, sharey=True)
     else:
@@ -62,7 +63,7 @@ def sector_fits(result: CorrectionResult) -> Figure:
         axes.plot(
             x, y, "o", markersize=1.6, markeredgewidth=0, alpha=_faint(len(x)), rasterized=True
         )
-        axes.plot(*views.binned_means(x, fitted), color=VERMILION, label="Mean of the fit")
+        axes.plot(*binned_means(x, fitted), color=VERMILION, label="Mean of the fit")
     panels[0][0].set(xlim=(0, 1.03 * result.pairs.x.max()), ylim=(0, 1.03 * result.pairs.y.max()))
     legend(figure)
     return figure
@@ -90,7 +91,7 @@ def sector_weibulls(result: CorrectionResult) -> Figure:
     edges, speeds = np.arange(top + 2) - 0.5, np.linspace(0.25, top, 60)
     for axes, x, y, _ in panels:
         for number, (name, sample) in enumerate({"Site": y, "Reference": x}.items()):
-            if len(sample) >= views.FEWEST_VALUES and np.ptp(sample) > 0:
+            if len(sample) >= FEWEST_VALUES and np.ptp(sample) > 0:
                 look, shares = line_style(number), np.histogram(sample, edges)[0] / len(sample)
                 axes.stairs(100 * shares, edges, fill=True, alpha=0.25, color=look["color"])
                 density = 100 * fit_weibull(sample).density(speeds)
@@ -147,7 +148,7 @@ def residuals(result: CorrectionResult) -> Figure:
     right.xaxis.get_major_locator().maxticks = dict.fromkeys(range(7), 8)
     for axes in (left, right):
         axes.axhline(0, color=INK, linewidth=0.6)
-    left.plot(*views.binned_means(found.fitted, found.residuals), color=VERMILION)
+    left.plot(*binned_means(found.fitted, found.residuals), color=VERMILION)
     months = by_month(found.index, found.residuals, result.pairs.site.step)
     middles = months.index.tz_localize(None).to_numpy() + np.timedelta64(15, "D")
     means = months["mean"].where(months["coverage"] > 0.5)

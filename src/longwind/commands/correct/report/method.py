@@ -5,7 +5,6 @@ from functools import partial
 
 from longwind.commands.correct.report.evidence import method_evidence
 from longwind.commands.correct.result import CorrectionResult
-from longwind.commands.correct.views import sector_fit
 from longwind.estimators.description import Description, describe
 from longwind.report import figures
 from longwind.report.document import (
@@ -20,7 +19,7 @@ from longwind.report.document import (
     p_value,
 )
 from longwind.report.wording import number, percent
-from longwind.validation.residuals import LEAST_EFFECT, SIGNIFICANCE
+from longwind.validation.residuals import LEAST_EFFECT, SIGNIFICANCE, sector_fit
 
 _PATTERNS = {
     "satisfactory": "The residuals are satisfactory: they show no marked bend or change of spread.",
@@ -75,7 +74,7 @@ def _setting(value: object) -> str:
 
 
 def _sectors(result: CorrectionResult) -> list[Block]:
-    fit = sector_fit(result)
+    fit = sector_fit(result.pairs, result.residuals.fitted)
     columns = [
         Column("Sector"),
         Column("Steps", digits=0),

@@ -54,7 +54,7 @@ def summary(result: CorrectionResult, *, evidence: bool) -> Section:
 
 def years_on_page_one(result: CorrectionResult) -> bool:
     """Whether the summary has room for `annual_plot`."""
-    letters = sum(len(warning) + 60 for warning in result.warnings)
+    letters = sum(len(fact) + 60 for fact in Warnings.among(result.messages).items)
     return result.energy is None and letters <= _ROOM_FOR_WARNINGS
 
 
