@@ -75,6 +75,11 @@ def removed(site):
     return {(rule, channel): n for rule, channel, n in site.removed.to_numpy() if n}
 
 
+def warned(result):
+    """The facts of the warnings, by their codes."""
+    return {m.code: m.fact for m in result.messages if m.level == "warning"}
+
+
 def spoilt(values, rows, value):
     """A copy with `value` in `rows`."""
     values = np.array(values, dtype=float)

@@ -6,10 +6,18 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.stats import weibull_min
 
-from longwind.core.climate import long_term_mean, month_weights
+from longwind.core.climate import complete_years, long_term_mean, month_weights
 from longwind.core.noise import ar1, clip_keeping_sums
+from longwind.core.series import as_series
 from longwind.core.timestamps import calendar_months, hours_of_day
 from longwind.core.weibull import fit_weibull
+
+
+def test_a_year_is_complete_with_nine_tenths_of_its_steps():
+    index = pd.date_range("2018", "2021", freq="D", inclusive="left")
+    kept = index[index.day_of_year <= np.array([365, 328, 329])[index.year - 2018]]
+    series = as_series(pd.DataFrame({"speed": kept.year - 2010.0}, kept))
+    assert complete_years(series).to_dict() == {2018: 8, 2020: 10}
 
 
 def test_two_winters_and_one_summer_do_not_tilt_the_mean():

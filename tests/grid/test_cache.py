@@ -46,8 +46,18 @@ def test_the_second_read_is_the_same_and_reads_no_file(files, passes):
     read_grid(files, (52.1, 5.5), "nearest")
     assert passes == [3]
     assert second.table.equals(first.table)
-    for name in ("channels", "warnings", "counts", "notes", "stamp", "format"):
+    for name in ("channels", "counts", "stamp", "format"):
         assert getattr(second, name) == getattr(first, name)
+    assert [m.stored() for m in second.messages] == [m.stored() for m in first.messages]
+    assert second.messages[0].code == "grid.gaps"
+
+
+def test_entries_of_an_earlier_version_are_rebuilt(files, passes, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(cache, "CACHE_VERSION", 1)
+        expected = read_grid(files, SITE).table
+    assert read_grid(files, SITE).table.equals(expected)
+    assert passes == [3, 3]
 
 
 def test_changed_added_and_removed_files_are_noticed(files, tmp_path):
@@ -162,6 +172,6 @@ print(len(longwind.read("*.nc", at={SITE}).frame))
     assert run(tmp_path, code) == [b"72"]
 
 
-def test_importing_the_interface_loads_no_numerical_library(tmp_path):
-    code = "import sys, longwind.io.grid.api; print(*{'numpy', 'netCDF4'} & set(sys.modules))"
+def test_importing_the_interface_loads_no_file_library(tmp_path):
+    code = "import sys, longwind.io.grid.api; print(*{'eccodes', 'netCDF4'} & set(sys.modules))"
     assert run(tmp_path, code) == []

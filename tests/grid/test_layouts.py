@@ -34,7 +34,6 @@ def test_worked_example_of_components_and_of_speeds(tmp_path):
     table = read_grid([file], SITE).table
     assert table["U50M,V50M"].to_numpy() == pytest.approx(5.7604, abs=5e-5)
     assert table["direction_50m"].to_numpy() == pytest.approx(323.83, abs=5e-3)
-    assert speed(read_grid([file], SITE, of="speed")) == pytest.approx(6.1949, abs=5e-5)
 
 
 def test_merra2_channels_heights_and_stamps(tmp_path):
@@ -146,7 +145,7 @@ def test_one_node_needs_no_position_but_must_be_near_one_that_is_given(tmp_path)
     assert (record.latitude, record.longitude) == (52.25, 5.25)
     assert speed(record) == pytest.approx(RAMP)
     assert "11.1 km" in read_grid([file], (52.35, 5.25), "bicubic").notes[0]
-    with pytest.raises(lw.InputError, match=r"outside the grid.*Leave out --at"):
+    with pytest.raises(lw.InputError, match=r"outside the grid.*Leave out at="):
         read_grid([file], (53, 5.25))
 
 
@@ -235,8 +234,8 @@ def test_a_missing_node_makes_its_step_missing_only_where_it_is_needed(tmp_path)
 def test_bicubic_overshoot_is_clipped(tmp_path):
     axes = {"north": np.arange(4.0), "east": np.arange(4.0)}
     peaks = np.array([9.0, 0.1, 0.1, 9.0])
-    file = era5_new(tmp_path / "a.nc", DAY, **axes, u100=peaks, v100=0, fsr=peaks)
-    record = read_grid([file], (1.5, 1.5), "bicubic", of="speed")
+    file = era5_new(tmp_path / "a.nc", DAY, **axes, ws100=peaks, fsr=peaks)
+    record = read_grid([file], (1.5, 1.5), "bicubic")
     assert (speed(record) == 0).all()
     assert record.table["fsr"].to_numpy() == pytest.approx(0.1)
 

@@ -110,9 +110,9 @@ def test_the_edge_allows_half_a_cell_to_methods_that_have_their_nodes():
     assert CELLS.stencil((2.49, -1.49), "nearest", CELL) == [(Node(2, -1), 1.0)]
     with pytest.raises(InputError, match=r"outside the grid.*latitudes -1 to 2.*4 × 4"):
         CELLS.stencil((2.51, 0), "nearest", CELL)
-    with pytest.raises(InputError, match=r"needs 2 × 2.*--interpolation nearest"):
+    with pytest.raises(InputError, match=r"needs 2 × 2.*interpolation='nearest'"):
         CELLS.stencil((2.2, 0.5), "bilinear", CELL)
-    with pytest.raises(InputError, match=r"needs 4 × 4.*--interpolation bilinear"):
+    with pytest.raises(InputError, match=r"needs 4 × 4.*interpolation='bilinear'"):
         CELLS.stencil((1.5, 0.5), "bicubic", CELL)
 
 

@@ -9,7 +9,7 @@ import pytest
 from grid.layouts import SITE, by_step, era5_new, era5_old, grib, hours, merra2, netcdf
 
 from longwind import InputError
-from longwind.io.grid import limits
+from longwind.io.grid import containers
 from longwind.io.grid.api import read_grid
 
 DAY = hours("2020-01-01")
@@ -23,7 +23,7 @@ def refused(files, reason, at=SITE):
 
 
 def test_a_grid_needs_a_position(tmp_path):
-    refused([merra2(tmp_path, "2020-01-01")], "latitudes 52 to 52.5.*--at LAT,LON", at=None)
+    refused([merra2(tmp_path, "2020-01-01")], "latitudes 52 to 52.5.*at=", at=None)
 
 
 def test_a_site_outside_shows_the_extent(tmp_path):
@@ -144,7 +144,7 @@ def test_a_classic_file_is_whole_until_it_loses_a_value(tmp_path, form, steps):
 
 
 def test_a_zip_that_unpacks_to_too_much(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "SMALL_UNPACKED", 10**6)
+    monkeypatch.setattr(containers, "_SMALL_UNPACKED", 10**6)
     with zipfile.ZipFile(tmp_path / "a.nc", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("data.nc", b"CDF\x01" + bytes(5 * 10**6))
     refused([tmp_path / "a.nc"], "unpacks to 5 MB, over the limit")

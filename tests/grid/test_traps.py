@@ -5,7 +5,6 @@ import pytest
 from grid.layouts import hours, netcdf, since
 
 import longwind as lw
-from longwind.io.grid.netcdf_values import read_block
 
 DAY = hours("2021-01-01")
 RAMP = 1 + np.arange(24.0)
@@ -80,9 +79,3 @@ def test_currents_and_winds_aloft_are_refused(point, attributes):
     component = ("time",), RAMP, attributes
     with pytest.raises(lw.InputError, match="no wind at a height above ground"):
         point(ws100=None, u=component, v=component, p=((), 850, {"units": "hPa"}))
-
-
-@pytest.mark.parametrize("shortcut", [None, lambda self: 0, lambda self, *_: np.zeros(1)])
-def test_indexing_takes_over_if_the_librarys_shortcut_changes(shortcut):
-    variable = RAMP.view(type("Variable", (np.ndarray,), {"_get": shortcut}))
-    assert read_block(variable, [slice(2, 4)]).tolist() == [3, 4]

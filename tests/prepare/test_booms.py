@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from synthetic_mast import mast, prepare, spoilt, wind
+from synthetic_mast import mast, prepare, spoilt, warned, wind
 
 from longwind.core.directions import wrap
 from longwind.core.errors import InputError
@@ -25,8 +25,8 @@ def test_tower_shadow_is_avoided_with_right_missing_or_wrong_bearings(names):
     site = prepare(mast(INDEX, **booms, Dir78=DIRECTION))
     assert site.series.speed == pytest.approx(SPEED)
     assert site.anemometers == names
-    assert f"{names[0]} from 165–195°" in site.notes[0]
-    assert not site.warnings
+    assert f"{names[0]} from 165–195°" in site.messages[0]
+    assert not warned(site)
 
 
 def test_bearings_decide_where_the_data_are_too_few():
@@ -38,13 +38,13 @@ def test_a_twin_fills_gaps_without_its_shadow():
     north = spoilt(shadowed(0), GAP, np.nan)
     site = prepare(mast(INDEX, Spd80N=north, Spd80S=shadowed(180), Dir78=DIRECTION))
     assert site.series.speed == pytest.approx(SPEED)
-    assert "filled 2,000" in site.notes[0]
+    assert "filled 2,000" in site.messages[0]
 
 
 def test_losing_a_twin_makes_no_step():
     site = prepare(mast(INDEX, Spd80N=SPEED, Spd80S=spoilt(1.04 * SPEED, GAP, np.nan)))
     assert site.series.speed == pytest.approx(1.02 * SPEED)
-    assert "+4.0 %" in site.warnings[0]
+    assert "+4.0 %" in warned(site)["sensor.twins_differ"]
 
 
 def test_a_sensor_follows_its_forerunner():
@@ -54,14 +54,14 @@ def test_a_sensor_follows_its_forerunner():
 
 def test_twins_that_drift_apart_are_reported():
     worn = spoilt(SPEED, slice(-3000, None), 0.9 * SPEED[-3000:])
-    assert "drift" in prepare(mast(INDEX, Spd80N=SPEED, Spd80S=worn)).warnings[0]
+    assert "sensor.twins_drift" in warned(prepare(mast(INDEX, Spd80N=SPEED, Spd80S=worn)))
 
 
 @pytest.mark.parametrize("other", [wind(120, seed=1)[1], 1.94 * SPEED, 0.03 * SPEED])
 def test_another_quantity_at_the_same_height_is_no_twin(other):
     site = prepare(mast(INDEX, Spd80A=SPEED, Spd80B=other), skip_checks="zeros")
     assert np.array_equal(site.series.speed, SPEED)
-    assert "does not agree" in site.warnings[0]
+    assert "sensor.not_a_twin" in warned(site)
 
 
 def test_a_named_column_is_used_alone():
@@ -78,10 +78,11 @@ def test_a_stuck_vane_is_filled_from_another_turned_to_match():
 
 
 @pytest.mark.parametrize(
-    ("other", "words"), [((DIRECTION + 180) % 360, "180°"), (wind(120, seed=1)[2], "together")]
+    ("other", "code"), [((DIRECTION + 180) % 360, "differ"), (wind(120, seed=1)[2], "unrelated")]
 )
-def test_vanes_that_disagree_are_reported(other, words):
-    assert words in prepare(mast(INDEX, Spd80=SPEED, Dir78=DIRECTION, Dir58=other)).warnings[0]
+def test_vanes_that_disagree_are_reported(other, code):
+    site = prepare(mast(INDEX, Spd80=SPEED, Dir78=DIRECTION, Dir58=other))
+    assert list(warned(site)) == [f"direction.vanes_{code}"]
 
 
 def test_calibration_and_vane_offset():

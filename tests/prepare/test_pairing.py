@@ -10,7 +10,7 @@ from synthetic_wind import frame, reference_wind, site_wind
 
 from longwind.core.series import as_series
 from longwind.prepare.averaging import average, to_intervals
-from longwind.prepare.pairing import pair
+from longwind.prepare.pairing import pair, phase
 from longwind.prepare.shift import find_shift
 
 REFERENCE = reference_wind("2010", "2012")
@@ -58,6 +58,24 @@ def test_a_finer_reference_is_averaged_to_the_site():
 
 def search(site, reference=REFERENCE):
     return find_shift(as_series(site), as_series(reference))
+
+
+@pytest.mark.parametrize("late", ["site", "reference"])
+def test_a_few_timestamps_off_the_step_are_kept(late):
+    both = {"site": site_wind(REFERENCE).loc["2011"], "reference": REFERENCE.loc["2011"]}
+    seconds = np.zeros(8760, dtype=int)
+    seconds[1:17] = 1
+    punctual = both["site"]["speed"].to_numpy()
+    both[late] = both[late].set_axis(both[late].index + pd.to_timedelta(seconds, "s"))
+    pairs = pair(as_series(both["site"]), [as_series(both["reference"])])
+    assert pairs.y == approx(punctual, abs=0.01)
+
+
+def test_the_phase_is_that_of_most_timestamps():
+    data = frame(np.ones(5000))
+    minutes = np.where(np.arange(5000) % 10, 30, 0)
+    series = as_series(data.set_axis(data.index + pd.to_timedelta(minutes, "min")))
+    assert phase(series) == pd.Timedelta(minutes=30).value
 
 
 @pytest.mark.parametrize("hours", [-13, -1, 0, 2, 8])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from synthetic_mast import mast, prepare, removed, spoilt, wind
+from synthetic_mast import mast, prepare, removed, spoilt, warned, wind
 
 from longwind.core.errors import InputError
 from longwind.core.series import as_series
@@ -122,7 +122,7 @@ def test_a_vane_that_stands_still_in_a_cold_wind_is_icing():
 def test_a_vane_frozen_for_days_leaves_the_speed_with_a_warning():
     site = prepare(frozen_vane(slice(1000, 1432), 265))
     assert removed(site) == {("icing", "Dir78"): 432}
-    assert "kept for 72 hours" in site.warnings[0]
+    assert "kept for 72 hours" in warned(site)["sensor.possibly_iced"]
 
 
 def test_a_cold_calm_is_not_icing():
@@ -151,8 +151,8 @@ def test_other_heights_tell_which_twin_is_wrong():
 
 def test_rules_can_be_switched_off_and_much_removal_is_a_warning():
     series = mast(INDEX, Spd=spoilt(SPEED, slice(0, 864), 0))
-    assert "removed 10 % of Spd" in prepare(series).warnings[0]
-    assert "removed 10 % of Spd" in clean_series(series)[0].warnings[0]
+    assert "removed 10 % of Spd" in warned(prepare(series))["sensor.much_removed"]
+    assert "removed 10 % of Spd" in warned(clean_series(series)[0])["sensor.much_removed"]
     kept = prepare(series, skip_checks="zeros")
     assert set(kept.removed["rule"]) == {"range", "stuck", "spikes"}
     assert np.array_equal(kept.series.speed, series.speed)
@@ -160,7 +160,7 @@ def test_rules_can_be_switched_off_and_much_removal_is_a_warning():
 
 
 def test_a_site_with_nothing_left_is_refused():
-    with pytest.raises(InputError, match=r"zeros 8,640.*--skip-checks"):
+    with pytest.raises(InputError, match=r"zeros 8,640.*skip_checks="):
         prepare(mast(INDEX, Spd=0 * SPEED))
 
 
@@ -181,3 +181,9 @@ def test_real_stations_and_reanalysis_lose_nothing(real_data):
     for path in paths:
         series = replace(as_series(pd.read_parquet(path)), source=path.name)
         assert not removed(prepare(series)), path.name
+
+
+def test_a_stuck_vane_is_a_fault_of_direction():
+    index, speed, direction = wind()
+    site = prepare(mast(index, Spd=speed, Dir=spoilt(direction, slice(1000, 2000), 200)))
+    assert list(warned(site)) == ["direction.much_removed"]

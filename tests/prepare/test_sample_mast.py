@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from synthetic_mast import prepare, removed
+from synthetic_mast import prepare, removed, warned
 
 from longwind.io.api import read
 from longwind.prepare.exclusions import read_exclusions
@@ -68,7 +68,7 @@ def test_the_cleaning_file_removes_the_steps_that_it_lists(sample_data, series):
     # 446 steps of icing, and the three rows logged during installation.
     expected = 446 + np.count_nonzero(series.index < "2016-01-09 17:10")
     assert removed(site)["exclusions", "Spd80mN"] == expected
-    assert not site.warnings
+    assert not warned(site)
 
 
 @pytest.mark.parametrize("node", ["ne", "nw", "se", "sw"])

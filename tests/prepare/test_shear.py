@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from synthetic_mast import mast, prepare, spoilt, wind
+from synthetic_mast import mast, prepare, spoilt, warned, wind
 
 from longwind.core.directions import sector_of
 from longwind.core.errors import InputError
@@ -20,7 +20,7 @@ def test_shear_by_sector_and_time_of_day_is_recovered():
     assert (site.series.height, site.measured_height) == (110, 80)
     assert site.shear.heights == (40, 60, 80)
     assert site.shear.table.loc[90, 3] == pytest.approx(0.28, abs=2e-3)
-    assert not site.warnings
+    assert not warned(site)
 
 
 def test_monthly_shear_follows_the_calendar_when_data_start_in_may():
@@ -62,17 +62,16 @@ def test_a_stated_exponent_wins_and_is_less_certain():
 
 
 def test_doubtful_extrapolation_is_a_warning():
-    warnings = prepare(mast(INDEX, **profile(-0.1, 60, 40)), hub_height=120).warnings
-    assert "unusual" in warnings[0]
-    assert "factor of 1.5" in warnings[1]
+    site = prepare(mast(INDEX, **profile(-0.1, 60, 40)), hub_height=120)
+    assert list(warned(site)) == ["height.shear_unusual", "height.far_from_hub"]
 
 
 @pytest.mark.parametrize(
     ("columns", "remedy"),
     [
-        (profile(0.2, 80), "--shear"),
-        (profile(0.2, 80, 76), "--shear"),
-        ({"Spd": SPEED}, "--height"),
+        (profile(0.2, 80), "shear="),
+        (profile(0.2, 80, 76), "shear="),
+        ({"Spd": SPEED}, "height="),
     ],
 )
 def test_without_two_heights_a_hub_height_is_refused(columns, remedy):

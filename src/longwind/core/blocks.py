@@ -8,7 +8,7 @@ from longwind.core.timestamps import nanoseconds
 
 
 def time_blocks(index: pd.DatetimeIndex, length: int) -> Ints:
-    """The block of each stamp: blocks last `length` [ns] from the first, and are numbered
+    """The block of each timestamp: blocks last `length` [ns] from the first, and are numbered
     without holes."""
     stamps = nanoseconds(index)
     return np.unique((stamps - stamps[0]) // length, return_inverse=True)[1]

@@ -10,11 +10,7 @@ EARTH_RADIUS = 6378.388
 
 
 def distance(
-    latitude: ArrayLike,
-    longitude: ArrayLike,
-    other_latitude: ArrayLike,
-    other_longitude: ArrayLike,
-    radius: float = EARTH_RADIUS,
+    latitude: ArrayLike, longitude: ArrayLike, other_latitude: ArrayLike, other_longitude: ArrayLike
 ) -> Floats:
     """Great-circle distance [km] between positions [degrees]; the arguments broadcast.
 
@@ -29,4 +25,4 @@ def distance(
         np.sin((other_phi - phi) / 2) ** 2
         + np.cos(phi) * np.cos(other_phi) * np.sin((other_lam - lam) / 2) ** 2
     )
-    return 2 * radius * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0)))
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0)))

@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, TypeVar
 
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -63,7 +64,7 @@ def unordered_map(
         Address of a Dask scheduler, whose workers then do the work.
     """
     if workers is not None and workers < 1:
-        raise InputError(f"workers must be at least 1, not {workers}.")
+        raise InputError(Option("workers"), f" must be at least 1, not {workers}.")
     if _inside_worker.get():
         yield from enumerate(map(function, items))
         return
@@ -132,8 +133,8 @@ def _local_pool(size: int) -> Iterator[_Pool]:
             executor.shutdown()
         except BrokenExecutor as error:
             raise InputError(
-                "A worker process died, most likely for lack of memory. Use fewer workers "
-                "(--workers); with 1, the work stays in this process."
+                "A worker process died, most likely for lack of memory.",
+                remedy=["Lower ", Option("workers"), "; with 1, the work stays in this process."],
             ) from error
         finally:
             with warnings.catch_warnings():
@@ -216,11 +217,11 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("--scheduler needs Dask: install longwind[cluster].") from error
+        raise InputError(Option("scheduler"), " needs Dask: install longwind[cluster].") from error
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"Cannot reach a Dask scheduler at {address!r}: {error}. --scheduler takes an address "
-            "such as tcp://127.0.0.1:8786."
+            f"Cannot reach a Dask scheduler at {address!r}: {error}.",
+            remedy=[Option("scheduler"), " takes an address such as tcp://127.0.0.1:8786."],
         ) from error

@@ -1,4 +1,4 @@
-"""Time stamps: UTC, steps and calendar fields, on integers for speed."""
+"""Timestamps as nanoseconds in UTC: their step, and their calendar fields."""
 
 from datetime import tzinfo
 
@@ -15,7 +15,6 @@ YEAR = 365.25 * DAY
 
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
-_NANOSECONDS_IN = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 _UTC = pd.DatetimeTZDtype("ns", "UTC")
 
 
@@ -26,17 +25,12 @@ def to_utc(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
     try:
         return from_nanoseconds(nanoseconds(index))
     except pd.errors.OutOfBoundsDatetime as error:
-        raise InputError(f"Stamps must lie between the years 1678 and 2261: {error}") from error
+        raise InputError(f"Timestamps must lie between the years 1678 and 2261: {error}") from error
 
 
 def nanoseconds(index: pd.DatetimeIndex) -> Ints:
     """Nanoseconds since 1970 in UTC, whatever the index's own unit and zone."""
-    stamps, factor = index.asi8, _NANOSECONDS_IN[index.unit]
-    if factor == 1 or not len(stamps):
-        return stamps
-    if max(-int(stamps.min()), int(stamps.max())) * factor < 2**63:
-        return stamps * factor
-    return index.as_unit("ns").asi8  # keeps NaT, and refuses what does not fit
+    return (index if index.unit == "ns" else index.as_unit("ns")).asi8
 
 
 def from_nanoseconds(stamps: Ints) -> pd.DatetimeIndex:
@@ -45,25 +39,21 @@ def from_nanoseconds(stamps: Ints) -> pd.DatetimeIndex:
 
 
 def infer_step(index: pd.DatetimeIndex) -> pd.Timedelta:
-    """The commonest gap between rising stamps, the shortest on a tie; an hour for one stamp."""
-    stamps = nanoseconds(index)
-    if len(stamps) < 2:
-        return pd.Timedelta(hours=1)
-    if is_regular(stamps, first := int(np.diff(stamps[:2])[0])):
-        return pd.Timedelta(first)
-    gaps = np.diff(stamps)
-    if 2 * np.count_nonzero(gaps == first) > len(gaps):
-        return pd.Timedelta(first)
-    values, counts = np.unique(gaps, return_counts=True)
-    return pd.Timedelta(int(values[counts.argmax()]))
+    """The commonest gap between rising timestamps, the shortest on a tie; an hour for just one."""
+    return pd.Timedelta(commonest(np.diff(nanoseconds(index))) if len(index) > 1 else HOUR)
+
+
+def commonest(values: Ints) -> int:
+    """The mode, and the lowest on a tie."""
+    if 2 * np.count_nonzero(values == values[0]) > len(values):
+        return int(values[0])
+    distinct, counts = np.unique(values, return_counts=True)
+    return int(distinct[counts.argmax()])
 
 
 def is_regular(stamps: Ints, step: int) -> bool:
-    """Whether rising stamps lie `step` apart [ns], going by their number and 500 of them."""
-    stride = 1 + len(stamps) // 500
-    if not len(stamps) or int(stamps[-1]) - int(stamps[0]) != step * (len(stamps) - 1):
-        return not len(stamps)
-    return bool((np.diff(stamps[::stride]) == step * stride).all())
+    """Whether all timestamps lie `step` apart [ns]."""
+    return bool((np.diff(stamps) == step).all())
 
 
 def month_numbers(index: pd.DatetimeIndex) -> Ints:
@@ -92,12 +82,12 @@ def hours_of_day(index: pd.DatetimeIndex) -> Ints:
 
 
 def period_text(index: pd.DatetimeIndex) -> str:
-    """First and last day of rising stamps, for messages."""
+    """First and last day of rising timestamps, for messages."""
     return f"{index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}" if len(index) else "no period"
 
 
 def wall_clock(index: pd.DatetimeIndex, zone: tzinfo) -> pd.DatetimeIndex:
-    """What the clocks of `zone` show at each stamp."""
+    """What the clocks of `zone` show at each timestamp."""
     return index.tz_convert(zone).tz_localize(None)
 
 

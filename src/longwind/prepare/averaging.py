@@ -14,15 +14,11 @@ from longwind.core.timestamps import from_nanoseconds, is_regular, nanoseconds
 
 def positions(stamps: Ints, wanted: Ints) -> Ints:
     """Where each of `wanted` stands among the rising `stamps`, if it is one of them."""
-    if len(stamps) > 1:  # Nearly always the stamps are evenly spaced, and need no search.
-        guess = ((wanted - stamps[0]) // (stamps[1] - stamps[0])).clip(0, len(stamps) - 1)
-        if (stamps[guess] == wanted.clip(stamps[0], stamps[-1])).all():
-            return guess
     return np.minimum(np.searchsorted(stamps, wanted), len(stamps) - 1)
 
 
 def values_at(stamps: Ints, values: Floats, wanted: Ints) -> Floats:
-    """`values` at the `wanted` stamps, NaN where the rising `stamps` lack one."""
+    """`values` at the `wanted` timestamps, NaN where the rising `stamps` lack one."""
     if not len(stamps):
         return np.full(len(wanted), np.nan)
     position = positions(stamps, wanted)
@@ -30,7 +26,7 @@ def values_at(stamps: Ints, values: Floats, wanted: Ints) -> Floats:
 
 
 def values_later(stamps: Ints, values: Floats, lag: int) -> Floats:
-    """`values` at `lag` [ns] after each stamp, NaN where there is no such stamp."""
+    """`values` at `lag` [ns] after each timestamp, NaN where there is no such timestamp."""
     step = int(stamps[1] - stamps[0]) if len(stamps) > 1 else 0
     if not step or lag % step or not is_regular(stamps, step):
         return values_at(stamps, values, stamps + lag)

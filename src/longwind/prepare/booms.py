@@ -1,6 +1,7 @@
 """Several sensors become one speed for each height, and one direction."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.climate import ratio
 from longwind.core.directions import normalise, sector_centres, sector_of, wrap
+from longwind.core.messages import Message, Option, Part, note, set_by, warning
 from longwind.core.timestamps import DAY, HOUR, from_nanoseconds
-from longwind.prepare.mast import Mast
+from longwind.prepare.mast import EXCLUDE, Mast
 
 _BINS = 36
 # Sensors are compared above this speed [m/s], where their starting thresholds do not matter.
@@ -135,14 +137,15 @@ def _shadows(ratios: Floats, measured: Bools, bearings: list[float | None]) -> B
     return np.pad(found & ~found.all(axis=0), ((0, 0), (0, 1)))
 
 
-def describe_booms(mast: Mast, combined: Combined) -> None:
+def describe_booms(mast: Mast, combined: Combined) -> Iterator[Message]:
     """Say how twins were combined, and warn if they disagree."""
     first, *twins = combined.names
     for name in mast.names("speed"):
         if name not in combined.names and same_height(mast, first, name):
-            mast.warnings.append(
-                f"{name} is at the height of {first} but does not agree with it, and was not "
-                "used. Check both; --speed chooses one."
+            yield warning(
+                "sensor.not_a_twin",
+                f"{name} is at the height of {first} but does not agree with it, and was not used.",
+                *_check_both("speed"),
             )
     if not twins:
         return
@@ -154,12 +157,18 @@ def describe_booms(mast: Mast, combined: Combined) -> None:
     ]
     shadow = f", leaving out {' and '.join(avoided)} as tower shadow" if avoided else ""
     gaps = f"; a twin filled {filled:,} of the steps in {first}" if filled else ""
-    mast.notes.append(
-        f"The speed is the mean of {' and '.join(combined.names)}{shadow}{gaps}. --speed uses one "
-        "column alone."
+    yield note(
+        "sensor.twins_combined",
+        f"The speed is the mean of {' and '.join(combined.names)}{shadow}{gaps}.",
+        Option("speed"),
+        " uses one column alone.",
     )
     for twin, ratios in zip(twins, combined.ratios[1:], strict=True):
-        _warn_of_disagreement(mast, first, twin, ratios, combined.bins)
+        yield from _disagreements(mast, first, twin, ratios, combined.bins)
+
+
+def _check_both(option: str) -> tuple[Part, ...]:
+    return "Check both; ", Option(option), " chooses one."
 
 
 def _arcs(marked: Bools) -> str:
@@ -173,12 +182,16 @@ def _arcs(marked: Bools) -> str:
     )
 
 
-def _warn_of_disagreement(mast: Mast, first: str, twin: str, ratios: Floats, bins: Ints) -> None:
+def _disagreements(
+    mast: Mast, first: str, twin: str, ratios: Floats, bins: Ints
+) -> Iterator[Message]:
     typical = float(np.median(ratios)) - 1
     if abs(typical) > 0.03:
-        mast.warnings.append(
-            f"{twin} typically reads {100 * typical:+.1f} % against its twin {first}. Check their "
-            "calibration; --calibration corrects one and --speed uses one alone."
+        yield warning(
+            "sensor.twins_differ",
+            f"{twin} typically reads {100 * typical:+.1f} % against its twin {first}.",
+            "Check their calibration; ",
+            *set_by("calibration"),
         )
     expected, read = mast.values[first] * ratios[bins], mast.values[twin]
     both = expected + read > 2 * _WORKING
@@ -190,9 +203,11 @@ def _warn_of_disagreement(mast: Mast, first: str, twin: str, ratios: Floats, bin
     apart = np.flatnonzero(enough & (np.abs(weekly / np.median(weekly[enough]) - 1) > 0.04))
     if len(apart) >= 2:
         began = from_nanoseconds(mast.stamps[0] + apart * 7 * DAY)[0]
-        mast.warnings.append(
+        yield warning(
+            "sensor.twins_drift",
             f"{first} and {twin} drift more than 4 % apart in {len(apart)} weeks, the first from "
-            f"{began:%Y-%m-%d}. One may be worn or iced; --exclusions removes its bad periods."
+            f"{began:%Y-%m-%d}. One may be worn or iced.",
+            *EXCLUDE,
         )
 
 
@@ -211,22 +226,33 @@ def fill_direction(mast: Mast) -> Floats:
         rows = _some(windy & ~np.isnan(direction + other))
         mean = np.exp(1j * np.radians(direction[rows] - other[rows])).mean() if len(rows) else 1
         turn = math.degrees(np.angle(mean))
+        vanes = f"{mast.direction} and {name}"
         if abs(mean) < 0.8:
-            mast.warnings.append(
-                f"The vanes {mast.direction} and {name} do not move together. Check both; "
-                "--direction chooses one."
+            mast.messages.append(
+                warning(
+                    "direction.vanes_unrelated",
+                    f"The vanes {vanes} do not move together.",
+                    *_check_both("direction"),
+                )
             )
             continue
         if abs(turn) > 20 and not abs(math.log(mast.height(name) / height)) > math.log(2.5):
-            mast.warnings.append(
-                f"The vanes {mast.direction} and {name} differ by {abs(turn):.0f}° on average. "
-                "One may be misaligned; --vane-offset turns it."
+            mast.messages.append(
+                warning(
+                    "direction.vanes_differ",
+                    f"The vanes {vanes} differ by {abs(turn):.0f}° on average.",
+                    "One may be misaligned; ",
+                    Option("vane_offset"),
+                    " turns it.",
+                )
             )
         if gaps.any():
-            direction = direction.copy()
-            direction[gaps] = normalise(other[gaps] + turn)
-            mast.notes.append(
-                f"{name}, turned by {turn:+.1f}° to match, filled {gaps.sum():,} of the steps in "
-                f"{mast.direction}."
+            direction = np.where(gaps, normalise(other + turn), direction)
+            mast.messages.append(
+                note(
+                    "direction.filled",
+                    f"{name}, turned by {turn:+.1f}° to match, filled {gaps.sum():,} of the steps "
+                    f"in {mast.direction}.",
+                )
             )
     return direction

@@ -5,20 +5,22 @@ reanalysis assimilates breaks that, and the correction then passes the break on 
 """
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtr
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import by_month, group_mean, ratio
 from longwind.core.directions import sector_of
-from longwind.core.messages import WarningsAndNotes
+from longwind.core.messages import Message, Option, warning
 from longwind.core.series import WindSeries
 from longwind.core.statistics import autocorrelation
 from longwind.core.stored import plain
 from longwind.core.timestamps import DAY, YEAR, calendar_months, nanoseconds
+from longwind.prepare.mast import EXCLUDE
 
 # A step is reported from this many standard errors and this size. The score is high because it
 # is the best of all dates.
@@ -54,15 +56,17 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RatioCheck(WarningsAndNotes):
+class RatioCheck:
     """The likeliest step in the site-to-reference ratio; None with under 12 weeks of data."""
 
     step: Step | None = None
-    warnings: tuple[str, ...] = ()
+    messages: tuple[Message, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The findings, in the types that JSON has."""
-        return plain(asdict(self))
+        keys = ("date", "size", "score", "significant")
+        step = self.step and {key: getattr(self.step, key) for key in keys}
+        return plain({"step": step, "warnings": self.messages})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +94,10 @@ class ReferenceCheck(RatioCheck):
         """Whether a significant trend or step was found."""
         return self.trend_significant or bool(self.step and self.step.significant)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The findings, in the types that JSON has."""
+        return super().to_dict() | plain({"trend": self.trend, "trend_p_value": self.trend_p_value})
+
 
 def check_reference(series: WindSeries) -> ReferenceCheck:
     """Look for a trend and a step in the monthly means, each relative to its calendar month."""
@@ -104,23 +112,33 @@ def check_reference(series: WindSeries) -> ReferenceCheck:
     years = (nanoseconds(months.index) - months.index[0].value) / YEAR
     slope, p_value, trend_misfit = _trend(years, anomaly)
     step, step_misfit = _level_step(months.index, anomaly)
+    check = ReferenceCheck(trend=10 * slope, trend_p_value=p_value, step=step)
+    if not check.significant:
+        return check
 
-    findings = []
-    if p_value < _TREND_P_VALUE and abs(10 * slope) >= _TREND_SIZE:
-        findings.append((trend_misfit, f"a trend of {1000 * slope:+.1f} % per decade"))
-    if step.significant:
-        findings.append(
-            (step_misfit, f"a step of {100 * step.size:+.1f} % around {step.date:%Y-%m}")
+    # One message tells of both, under the code of the one that fits better.
+    remedy = "Compare another reference, or choose steady years with ", Option("period"), "."
+    trend, jump = (
+        f"{1000 * slope:+.1f} % per decade",
+        f"{100 * step.size:+.1f} % around {step.date:%Y-%m}",
+    )
+    if step.significant and (step_misfit <= trend_misfit or not check.trend_significant):
+        other = f" or, less likely, a trend of {trend}" if check.trend_significant else ""
+        message = warning(
+            "reference.step",
+            f"The mean speed in {series.source} shows a step of {jump}{other}. If that is not the "
+            "climate, it biases the long-term mean.",
+            *remedy,
         )
-    warning = (
-        f"The mean speed in {series.source} shows "
-        f"{' or, less likely, '.join(text for _, text in sorted(findings))}. If that is not the "
-        "climate, it biases the long-term mean: compare another reference, or choose steady "
-        "years with --period."
-    )
-    return ReferenceCheck(
-        trend=10 * slope, trend_p_value=p_value, step=step, warnings=(warning,) if findings else ()
-    )
+    else:
+        other = f" or, less likely, a step of {jump}" if step.significant else ""
+        message = warning(
+            "reference.trend",
+            f"The mean speed in {series.source} shows a trend of {trend}{other}. If that is not "
+            "the climate, it biases the long-term mean.",
+            *remedy,
+        )
+    return replace(check, messages=(message,))
 
 
 def _trend(years: Floats, anomaly: Floats) -> tuple[float, float, float]:
@@ -135,18 +153,7 @@ def _trend(years: Floats, anomaly: Floats) -> tuple[float, float, float]:
     freedom = int(year[-1]) - 1
     variance = np.sum(np.bincount(year, residual) ** 2 / np.bincount(year)) / freedom
     score = slope / max(math.sqrt(variance / (time @ time)), 1e-9)
-    return slope, _student_tails(score, freedom), float(residual @ residual)
-
-
-def _student_tails(score: float, freedom: int) -> float:
-    """P(|T| > |score|) for Student's t. With t = √ν·tan θ the density is ∝ cos^(ν−1) θ."""
-
-    def area(start: float) -> float:
-        width = math.pi / 2 - start
-        middles = start + width * (np.arange(2000) + 0.5) / 2000
-        return width * float(np.sum(np.cos(middles) ** (freedom - 1)))
-
-    return area(math.atan(abs(score) / math.sqrt(freedom))) / area(0.0)
+    return slope, float(2 * stdtr(freedom, -abs(score))), float(residual @ residual)
 
 
 def _level_step(index: pd.DatetimeIndex, anomaly: Floats) -> tuple[Step, float]:
@@ -171,7 +178,7 @@ def _step(date: pd.Timestamp, change: float, error: float) -> Step:
 
 
 def check_ratio(site: WindSeries, reference: WindSeries) -> RatioCheck:
-    """Look for a step in the ratio of two series that have the same stamps.
+    """Look for a step in the ratio of two series that have the same timestamps.
 
     The site is compared, week by week, with what a line for each direction sector expects from
     the reference. The step is fitted by generalised least squares, with the seasons and a slow
@@ -193,13 +200,14 @@ def check_ratio(site: WindSeries, reference: WindSeries) -> RatioCheck:
     first, change, error = _correlated_step(kept * (length / YEAR), np.log(ratios[kept]))
     date = pd.Timestamp(int(stamps[0] + kept[first] * length), tz="UTC").floor("D")
     step = _step(date, change, error)
-    warning = (
+    message = warning(
+        "sensor.ratio_step",
         f"The site's speed shows a step of {100 * step.size:+.1f} % in its ratio to "
-        f"{reference.source} around {date:%Y-%m-%d}, beyond what season and direction explain. "
-        "Look for a changed sensor, calibration or surroundings at either; --exclusions leaves "
-        "out a faulty period."
+        f"{reference.source} around {date:%Y-%m-%d}, beyond what season and direction explain.",
+        "Look for a changed sensor, calibration or surroundings at either; ",
+        *EXCLUDE,
     )
-    return RatioCheck(step=step, warnings=(warning,) if step.significant else ())
+    return RatioCheck(step=step, messages=(message,) if step.significant else ())
 
 
 def expected_speed(site: Floats, reference: Floats, sector: Ints) -> Floats:

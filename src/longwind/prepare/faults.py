@@ -1,6 +1,6 @@
 """Faults that show in one sensor's own values. Each function marks the values to remove.
 
-Stamps and steps are in nanoseconds. Missing values are passed over, so a fault is still found
+Timestamps and steps are in nanoseconds. Missing values are passed over, so a fault is still found
 when it has holes in it, and a run's duration is the time that its values cover.
 """
 

@@ -1,11 +1,13 @@
 """From a mast's heights to the hub's: which anemometers to use, and what to say of it."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
+from longwind.core.messages import Message, Option, note, set_by, warning
 from longwind.core.timestamps import from_nanoseconds
 from longwind.prepare.booms import combine, same_height
 from longwind.prepare.mast import Mast
@@ -16,8 +18,8 @@ def starting_level(mast: Mast, levels: list[list[str]], hub_height: float) -> li
     """The chosen level, or a lower one that is nearer the hub and has nearly as much data."""
     if not levels or levels[0][0] != mast.speed:
         raise InputError(
-            f"--hub-height needs the height of {mast.speed}, which is not known. State it with "
-            "--height."
+            f"Extrapolation to hub height needs the height of {mast.speed}, which is not known.",
+            remedy=set_by("height"),
         )
     least = 0.9 * _present(mast, levels[0]).sum()
     lower = [
@@ -38,9 +40,9 @@ def mast_shear(
     shear = measure_shear(speeds, index, direction, mast.step) if len(speeds) > 1 else None
     if shear is None:
         raise InputError(
-            f"--hub-height needs speeds at two heights at least {100 * LEAST_SPAN - 100:.0f} % "
-            f"apart to measure the shear, but {start} at {mast.height(start):g} m has no such "
-            "partner. State an exponent with --shear, such as 0.14 over open land."
+            f"Measuring the shear takes speeds at two heights at least {100 * LEAST_SPAN - 100:.0f}"
+            f" % apart, but {start} at {mast.height(start):g} m has no such partner.",
+            remedy=["State an exponent with ", Option("shear"), ", such as 0.14 over open land."],
         )
     return shear
 
@@ -72,9 +74,12 @@ def _shear_levels(
         if shared > 0 and max(z / height, height / z) >= LEAST_SPAN
     )
     if far and far[0][0]:
-        mast.warnings.append(
-            f"The shear rests on {far[0][2][0]}, which lacks much of the period; it may not hold "
-            "for all seasons."
+        mast.messages.append(
+            warning(
+                "height.shear_incomplete",
+                f"The shear rests on {far[0][2][0]}, which lacks much of the period; it may not "
+                "hold for all seasons.",
+            )
         )
     return [own, *(level for *_, level in far[:1])]
 
@@ -83,25 +88,33 @@ def _present(mast: Mast, level: list[str]) -> Bools:
     return np.logical_or.reduce([~np.isnan(mast.values[name]) for name in level])
 
 
-def describe_shear(mast: Mast, shear: Shear, height: float, hub_height: float) -> None:
+def describe_shear(shear: Shear, height: float, hub_height: float) -> Iterator[Message]:
     """Say how the speed was carried, and warn where that is doubtful."""
-    carried = f"The speed was carried from {height:g} m to {hub_height:g} m with"
     if shear.assumed:
-        mast.notes.append(f"{carried} the stated shear exponent {shear.exponent:g}.")
+        yield note(
+            "height.shear_stated",
+            f"The speed was carried from {height:g} m to {hub_height:g} m with the stated shear "
+            f"exponent {shear.exponent:g}.",
+        )
     else:
-        mast.notes.append(
-            f"{carried} the shear measured at {', '.join(f'{z:g}' for z in shear.heights)} m by "
-            f"sector, hour and month; the mean exponent is {shear.exponent:.3f}. --shear states "
-            "one instead."
+        yield note(
+            "height.shear_measured",
+            f"The speed was carried from {height:g} m to {hub_height:g} m with the shear measured "
+            f"at {', '.join(f'{z:g}' for z in shear.heights)} m by sector, hour and month; the "
+            f"mean exponent is {shear.exponent:.3f}.",
+            *set_by("shear"),
         )
         if not 0 <= shear.exponent <= 0.45:
-            mast.warnings.append(
-                f"The measured shear exponent, {shear.exponent:.2f}, is unusual. Check the heights "
-                "and calibrations; near a forest, the power law needs a displacement height."
+            yield warning(
+                "height.shear_unusual",
+                f"The measured shear exponent, {shear.exponent:.2f}, is unusual.",
+                "Check the heights and calibrations; near a forest, the power law needs a "
+                "displacement height.",
             )
     if max(hub_height / height, height / hub_height) > 1.5:
-        mast.warnings.append(
+        yield warning(
+            "height.far_from_hub",
             f"The hub at {hub_height:g} m is far from the measurement at {height:g} m (beyond a "
             f"factor of 1.5), which adds about {100 * shear.uncertainty(height, hub_height):.1f} % "
-            "of uncertainty to the speed."
+            "of uncertainty to the speed.",
         )

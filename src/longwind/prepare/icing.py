@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from longwind.core.arrays import Bools, Floats, Ints
+from longwind.core.messages import warning
 from longwind.core.timestamps import HOUR, MINUTE
 from longwind.prepare.faults import CALM, covering, spells
-from longwind.prepare.mast import Mast
+from longwind.prepare.mast import EXCLUDE, Mast
 
 # Above freezing, since thermometers usually sit near the ground and the mast's top is colder [K].
 _COLD = 275.15
@@ -47,10 +48,13 @@ def find_icing(mast: Mast, failed: Mapping[str, Bools]) -> dict[str, Bools]:
     lasting = np.logical_or.reduce(list(own.values()))
     kept = lasting & ~(shared | own[mast.speed] | np.isnan(mast.values[mast.speed]))
     if kept.any():
-        mast.warnings.append(
-            f"{mast.speed} was kept for {kept.sum() * mast.step / HOUR:,.0f} hours in which "
-            "another sensor was frozen for days. Unless it is heated it may read low then; "
-            "--exclusions removes such periods."
+        mast.messages.append(
+            warning(
+                "sensor.possibly_iced",
+                f"{mast.speed} was kept for {kept.sum() * mast.step / HOUR:,.0f} hours in which "
+                "another sensor was frozen for days. Unless it is heated it may read low then.",
+                *EXCLUDE,
+            )
         )
     return {name: shared | own[name] for name in sensors}
 

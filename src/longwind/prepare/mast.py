@@ -7,18 +7,22 @@ import numpy as np
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import normalise
-from longwind.core.errors import InputError, unknown_name
-from longwind.core.messages import Message
+from longwind.core.errors import InputError
+from longwind.core.messages import Message, Option, note
 from longwind.core.record import Channel, Quantity
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import nanoseconds
+from longwind.io.columns import find_column
 from longwind.prepare.averaging import values_at
 from longwind.prepare.faults import out_of_range
+
+#: The remedy for a sensor that was faulty for a time.
+EXCLUDE = (Option("exclusions"), " leaves out a faulty period.")
 
 
 @dataclass(eq=False, kw_only=True)
 class Mast:
-    """Channels on shared stamps, with an account of what has been done to them.
+    """Channels on shared timestamps, with an account of what has been done to them.
 
     Attributes
     ----------
@@ -33,6 +37,8 @@ class Mast:
         Whether no other anemometer may stand in for `speed`.
     removed : dict
         The number of values removed, by rule and channel.
+    messages : list of Message
+        The warnings and notes of the steps so far.
     """
 
     stamps: Ints
@@ -73,6 +79,10 @@ class Mast:
         if count:
             self.values[name] = np.where(mask, np.nan, values)
 
+    def losses(self, name: str) -> dict[str, int]:
+        """How many values of a channel each rule removed, if it removed any."""
+        return {rule: n for (rule, channel), n in self.removed.items() if channel == name and n}
+
 
 def bare_mast(series: WindSeries) -> Mast:
     """The series' own speed and direction, without the rest of its record."""
@@ -96,7 +106,7 @@ def bare_mast(series: WindSeries) -> Mast:
 def whole_mast(series: WindSeries) -> Mast:
     """The series with the other channels of its record, as far as they still belong to it.
 
-    The frame has the last word. The record is cut to its stamps, a speed or direction that the
+    The frame has the last word. The record is cut to its timestamps, a speed or direction that the
     caller has blanked in places is not filled again, and one with other values stands alone.
     """
     mast, record = bare_mast(series), series.record
@@ -137,13 +147,18 @@ def calibrate(mast: Mast, lines: Mapping[str, Sequence[float]]) -> None:
         logged = mast.values[name]
         # A negative reading is a fault, and must stay one for the range check to count.
         mast.values[name] = np.where(logged < 0, logged, np.maximum(slope * logged + offset, 0.0))
-        mast.notes.append(f"{name} was calibrated with slope {slope:g} and offset {offset:g} m/s.")
+        mast.messages.append(
+            note(
+                "sensor.calibrated",
+                f"{name} was calibrated with slope {slope:g} and offset {offset:g} m/s.",
+            )
+        )
 
 
 def turn_vanes(mast: Mast, offset: float | Mapping[str, float]) -> None:
     """Add an angle [degrees] to every vane, or to the named ones."""
     if all(np.isnan(mast.values[name]).all() for name in mast.names("direction")):
-        raise InputError("--vane-offset was given, but the site has no directions.")
+        raise InputError(Option("vane_offset"), " was given, but the site has no directions.")
     angles = (
         offset if isinstance(offset, Mapping) else dict.fromkeys(mast.names("direction"), offset)
     )
@@ -153,15 +168,12 @@ def turn_vanes(mast: Mast, offset: float | Mapping[str, float]) -> None:
         mast.values[name] = np.where(
             (logged >= 0) & (logged <= 360), normalise(logged + angle), logged
         )
-        mast.notes.append(f"{name} was turned by {angle:+g}°.")
+        mast.messages.append(note("direction.turned", f"{name} was turned by {angle:+g}°."))
 
 
 def _named(mast: Mast, given: str, quantity: Quantity, chosen: str) -> str:
     """The channel that a user means; ``speed`` and ``direction`` mean the chosen ones."""
     names = mast.names(quantity)
-    if given in names:
-        return given
-    found = ({quantity: chosen} | {name.casefold(): name for name in names}).get(given.casefold())
-    if found is None:
-        raise unknown_name(f"{quantity} column", given, names)
-    return found
+    if given.casefold() == quantity and quantity not in map(str.casefold, names):
+        return chosen
+    return find_column(given, names, f"{quantity} column")

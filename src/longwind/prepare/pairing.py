@@ -1,4 +1,4 @@
-"""Bringing a site and its references to common stamps, and finding the concurrent steps."""
+"""Bringing a site and its references to common timestamps, and finding the concurrent steps."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,8 +9,16 @@ import pandas as pd
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 from longwind.core.series import WindSeries, wind_frame
-from longwind.core.timestamps import DAY, from_nanoseconds, nanoseconds, period_text
+from longwind.core.timestamps import (
+    DAY,
+    commonest,
+    from_nanoseconds,
+    is_regular,
+    nanoseconds,
+    period_text,
+)
 from longwind.prepare.averaging import average, positions, to_intervals, values_at
 
 NO_SHIFT = pd.Timedelta(0)
@@ -28,7 +36,7 @@ class Pairs:
     site : WindSeries
         The whole site record, at the common step.
     references : list of WindSeries
-        The whole references, all on the first one's stamps.
+        The whole references, all on the first one's timestamps.
     rows, site_rows : array of int
         Where each concurrent step stands in the references and in the site record.
     """
@@ -40,7 +48,7 @@ class Pairs:
 
     @cached_property
     def index(self) -> pd.DatetimeIndex:
-        """The stamps."""
+        """The timestamps."""
         return self.site.index[self.site_rows]
 
     @cached_property
@@ -76,18 +84,24 @@ def pair(site: WindSeries, references: Sequence[WindSeries]) -> Pairs:
     rows = positions(stamps, own)
     both = (stamps[rows] == own) & ~np.isnan(aligned.speed + others[0].speed[rows])
     if not both.any():
-        for given, averaged in ((site, aligned), (references[0], others[0])):
+        for given, averaged, owner in (
+            (site, aligned, ""),
+            (references[0], others[0], "reference"),
+        ):
             if np.isnan(averaged.speed).all() and not np.isnan(given.speed).all():
                 raise InputError(
                     f"No interval of {averaged.step.total_seconds() / 60:g} minutes has more than "
                     f"half its samples in {given.source}, whose step is taken as "
-                    f"{given.step.total_seconds() / 60:g} minutes. Check the step (--step)."
+                    f"{given.step.total_seconds() / 60:g} minutes.",
+                    remedy=["Check the step (", Option("step", owner=owner), ")."],
                 )
         raise InputError(
             f"The site and the reference do not overlap. The site ({site.source}) "
-            f"{_extent(site)}; the reference ({references[0].source}) {_extent(references[0])}. "
-            "Use a reference that covers the measurements, and check that the dates and the time "
-            "step were read rightly (longwind inspect)."
+            f"{_extent(site)}; the reference ({references[0].source}) {_extent(references[0])}.",
+            remedy=[
+                "Use a reference that covers the measurements, and check that the dates and the "
+                "time step were read rightly (longwind inspect)."
+            ],
         )
     return Pairs(aligned, others, rows[both], np.flatnonzero(both))
 
@@ -103,7 +117,7 @@ def align(
     """Interval means at the coarser of the site's and the first reference's steps.
 
     The intervals are the coarser series' own, and the reference's if the steps are equal. Further
-    references come back on the first one's stamps.
+    references come back on the first one's timestamps.
     """
     first = references[0]
     coarser = site if site.step > first.step else first
@@ -118,7 +132,7 @@ def align(
 
 
 def align_references(references: Sequence[WindSeries]) -> list[WindSeries]:
-    """Interval means of all the references on the first one's stamps."""
+    """Interval means of all the references on the first one's timestamps."""
     first = to_intervals(references[0])
     return [first, *(_onto(to_intervals(other), first) for other in references[1:])]
 
@@ -147,10 +161,6 @@ def apply_time_shift(series: WindSeries, shift: pd.Timedelta) -> WindSeries:
 
 
 def phase(series: WindSeries) -> int:
-    """How far most stamps lie after a whole number of steps from 1970 [ns]."""
-    stamps = nanoseconds(series.index)
-    sample = stamps[:: max(1, len(stamps) // 500)] % series.step.value
-    if (sample == sample[0]).all():
-        return int(sample[0])
-    offsets, counts = np.unique(sample, return_counts=True)
-    return int(offsets[counts.argmax()])
+    """How far most timestamps lie after a whole number of steps from 1970 [ns]."""
+    stamps, step = nanoseconds(series.index), series.step.value
+    return int(stamps[0] % step) if is_regular(stamps, step) else commonest(stamps % step)

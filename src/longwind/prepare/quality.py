@@ -1,11 +1,12 @@
 """Quality control: the rules in their order, and an account of what they removed."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from longwind.core.arrays import Bools
+from longwind.core.messages import Message, Option, by_level, note, warning
 from longwind.core.series import WindSeries, wind_frame
 from longwind.prepare import faults
 from longwind.prepare.booms import levels
@@ -32,14 +33,9 @@ def clean_series(
         counts[rule] = counts.get(rule, 0) + count
     if not any(counts.values()):
         return series, counts
-    describe_removals(mast, mast.channels, series.source)
-    clean = replace(
-        series,
-        frame=wind_frame(series.index, mast.values[mast.speed], mast.values[mast.direction]),
-        notes=(*series.notes, *mast.notes),
-        warnings=(*series.warnings, *mast.warnings),
-    )
-    return clean, counts
+    frame = wind_frame(series.index, mast.values[mast.speed], mast.values[mast.direction])
+    messages = [*series.messages, *describe_removals(mast, mast.channels, series.source)]
+    return replace(series, frame=frame, **by_level(messages)), counts
 
 
 def run_checks(mast: Mast, skip: Collection[str]) -> None:
@@ -113,28 +109,34 @@ def _mismatches(mast: Mast) -> dict[str, Bools]:
     return found
 
 
-def describe_removals(mast: Mast, names: Iterable[str], source: str) -> None:
+def describe_removals(mast: Mast, names: Iterable[str], source: str) -> Iterator[Message]:
     """Note what the rules took from the named channels, and warn where that is much."""
-    slight: list[str] = []
-    much: list[str] = []
+    slight, keep = [], ("If those values are true, ", Option("skip_checks"), " keeps them.")
     for name in names:
-        counts = {rule: n for (rule, channel), n in mast.removed.items() if channel == name and n}
+        counts = mast.losses(name)
         logged = np.count_nonzero(~np.isnan(mast.values[name])) + sum(counts.values())
         counts.pop("exclusions", None)
-        if counts:
-            share = sum(counts.values()) / logged
-            detail = ", ".join(f"{rule} {count:,}" for rule, count in counts.items())
-            if share < _MUCH:
-                slight.append(f"{name} ({detail})")
-            else:
-                much.append(f"{100 * share:.0f} % of {name} ({detail})")
+        if not counts:
+            continue
+        share = sum(counts.values()) / logged
+        detail = f"{name} ({', '.join(f'{rule} {count:,}' for rule, count in counts.items())})"
+        if share < _MUCH:
+            slight.append(detail)
+        elif name == mast.direction:
+            yield warning(
+                "direction.much_removed",
+                f"In {source}, quality control removed {100 * share:.0f} % of {detail}.",
+                *keep,
+            )
+        else:
+            yield warning(
+                "sensor.much_removed",
+                f"In {source}, quality control removed {100 * share:.0f} % of {detail}.",
+                *keep,
+            )
     if slight:
-        mast.notes.append(
-            f"In {source}, quality control removed values of {', '.join(slight)}; --skip-checks "
-            "keeps them."
-        )
-    if much:
-        mast.warnings.append(
-            f"In {source}, quality control removed {', '.join(much)}. If those values are true, "
-            "--skip-checks keeps them."
+        yield note(
+            "sensor.some_removed",
+            f"In {source}, quality control removed values of {', '.join(slight)}.",
+            *keep,
         )

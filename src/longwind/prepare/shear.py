@@ -25,7 +25,7 @@ _SIGMA_PROFILE = 0.04
 _SIGMA_SENSOR = 0.01
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class Shear:
     """The exponents with which a speed is carried to another height.
 
@@ -33,10 +33,9 @@ class Shear:
     ----------
     exponent : float
         The speed-weighted mean.
-    table : pandas.DataFrame
-        Exponents by sector centre [degrees] and hour of the day in UTC.
-    without_direction : numpy.ndarray
-        Exponents by hour for steps that have no direction.
+    by_sector_and_hour : numpy.ndarray
+        Exponents by sector and hour of the day in UTC. The last row is for steps without a
+        direction.
     by_month : numpy.ndarray
         What each calendar month, January first, adds to those.
     heights : tuple of float
@@ -44,8 +43,7 @@ class Shear:
     """
 
     exponent: float
-    table: pd.DataFrame
-    without_direction: Floats
+    by_sector_and_hour: Floats
     by_month: Floats
     heights: tuple[float, ...] = ()
 
@@ -54,11 +52,16 @@ class Shear:
         """Whether the exponent was stated and not measured."""
         return not self.heights
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """The exponents by sector centre [degrees] and hour."""
+        sectors = pd.Index(sector_centres(SECTORS), name="sector")
+        return pd.DataFrame(self.by_sector_and_hour[:-1], sectors).rename_axis(columns="hour")
+
     def exponents(self, index: pd.DatetimeIndex, direction: Floats) -> Floats:
         """The exponent at each step."""
-        table = np.vstack([self.table.to_numpy(), self.without_direction])
         sector, hour, month = _cells(index, direction)
-        return table[sector, hour] + self.by_month[month]
+        return self.by_sector_and_hour[sector, hour] + self.by_month[month]
 
     def uncertainty(self, height: float, hub_height: float) -> float:
         """One sigma of a speed carried between two heights, as a fraction: σ_α·|ln(z₂/z₁)|.
@@ -86,7 +89,7 @@ class Shear:
 
 def stated_shear(exponent: float) -> Shear:
     """One exponent for all steps."""
-    return _shear(exponent, np.full(_SHAPE[:2], exponent), np.zeros(12), ())
+    return Shear(exponent, np.full(_SHAPE[:2], exponent), np.zeros(12))
 
 
 def measure_shear(
@@ -112,7 +115,7 @@ def measure_shear(
         for values in (None, weight, weight * exponent)
     )
     table, by_month = _fit(sums, weights, counts / max(6 * HOUR / step, 3))
-    return _shear(float(sums.sum() / weights.sum()), table, by_month, tuple(sorted(speeds)))
+    return Shear(float(sums.sum() / weights.sum()), table, by_month, tuple(sorted(speeds)))
 
 
 def _fit(sums: Floats, weights: Floats, support: Floats) -> tuple[Floats, Floats]:
@@ -134,14 +137,3 @@ def _fit(sums: Floats, weights: Floats, support: Floats) -> tuple[Floats, Floats
 
 def _cells(index: pd.DatetimeIndex, direction: Floats) -> tuple[Ints, Ints, Ints]:
     return sector_of(direction, SECTORS), hours_of_day(index), calendar_months(index)
-
-
-def _shear(exponent: float, table: Floats, by_month: Floats, heights: tuple[float, ...]) -> Shear:
-    frame = pd.DataFrame(table[:-1], index=pd.Index(sector_centres(SECTORS), name="sector"))
-    return Shear(
-        exponent=exponent,
-        table=frame.rename_axis(columns="hour"),
-        without_direction=table[-1],
-        by_month=by_month,
-        heights=heights,
-    )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
-from longwind.core.messages import WarningsAndNotes
+from longwind.core.messages import Option, WarningsAndNotes, as_messages, by_level
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.stored import plain
 from longwind.prepare import booms, hub
@@ -27,7 +27,7 @@ class PreparedSite(WarningsAndNotes):
     Attributes
     ----------
     series : WindSeries
-        Clean and combined, on the stamps of `raw`, and at hub height if that was asked for. Its
+        Clean and combined, on the timestamps of `raw`, and at hub height if that was asked for. Its
         record holds the channels as calibrated and cleaned.
     raw : WindSeries
         The series as it was given.
@@ -91,7 +91,7 @@ def prepare_site(
         level = level if mast.alone else nearest
     speed, level = _speed(mast, level, direction)
     measured_height = height = mast.channels[level[0]].height
-    describe_removals(mast, [*level, mast.direction], series.source)
+    mast.messages += describe_removals(mast, [*level, mast.direction], series.source)
 
     shear, uncertainty = None, 0.0
     if np.isnan(speed).all():
@@ -103,7 +103,7 @@ def prepare_site(
         else:
             shear = stated_shear(options.shear)
         speed = speed * (options.hub_height / height) ** shear.exponents(series.index, direction)
-        hub.describe_shear(mast, shear, height, options.hub_height)
+        mast.messages += hub.describe_shear(shear, height, options.hub_height)
         uncertainty, height = shear.uncertainty(height, options.hub_height), options.hub_height
 
     frame = wind_frame(series.index, speed, direction)
@@ -118,8 +118,7 @@ def prepare_site(
         measured_height=measured_height,
         shear=shear,
         height_uncertainty=uncertainty,
-        notes=(*mast.notes, *(m for m in mast.messages if m.level == "note")),
-        warnings=(*mast.warnings, *(m for m in mast.messages if m.level == "warning")),
+        **by_level([*as_messages(mast.warnings, mast.notes), *mast.messages]),
         files=() if options.exclusions is None else (Path(options.exclusions),),
     )
 
@@ -138,7 +137,7 @@ def _speed(mast: Mast, level: list[str], direction: Floats) -> tuple[Floats, lis
     if mast.alone or len(mast.names("speed")) == 1:
         return mast.values[mast.speed], [mast.speed]
     combined = booms.combine(mast, level, direction)
-    booms.describe_booms(mast, combined)
+    mast.messages += booms.describe_booms(mast, combined)
     return combined.speed, level
 
 
@@ -151,13 +150,11 @@ def _with_channels(series: WindSeries, mast: Mast) -> WindSeries:
 
 
 def _nothing_left(mast: Mast, source: str) -> InputError:
-    causes = [
-        f"{rule} {n:,}" for (rule, name), n in mast.removed.items() if name == mast.speed and n
-    ]
+    causes = ", ".join(f"{rule} {n:,}" for rule, n in mast.losses(mast.speed).items())
     if not causes:
         return InputError(f"{source} has no valid speed in {mast.speed}.")
+    keep = "Keep the values with ", Option("skip_checks"), " or fewer ", Option("exclusions")
     return InputError(
-        f"No speed of {mast.speed} in {source} is left after cleaning ({', '.join(causes)}). "
-        "Choose another column with --speed, or keep the values with --skip-checks or fewer "
-        "--exclusions."
+        f"No speed of {mast.speed} in {source} is left after cleaning ({causes}).",
+        remedy=[*keep, "; ", Option("speed"), " chooses another column."],
     )

@@ -1,20 +1,18 @@
-"""The ways into the package. Importing this module is cheap: the rest loads on first use."""
-
-from __future__ import annotations
+"""The ways into the package. The NetCDF and GRIB libraries load on first use."""
 
 import os
 import re
 from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from longwind.core.errors import InputError
+from longwind.core.record import Record
+from longwind.io.grid import cache
 from longwind.io.grid.containers import grid_kind
-
-if TYPE_CHECKING:
-    from longwind.core.record import Record
-    from longwind.io.grid.fields import GridLayout
-    from longwind.io.grid.grid import Grid
+from longwind.io.grid.extract import read_layout
+from longwind.io.grid.fields import GridLayout
+from longwind.io.grid.grid import Grid
+from longwind.io.grid.mesh import LatLon, Mesh
 
 #: What changes from one daily file's name to the next: the date, and MERRA's stream number.
 _DAILY = re.compile(
@@ -54,33 +52,24 @@ def _changed(path: Path) -> int:
 
 def _describe(path: Path) -> tuple[GridLayout, str]:
     """A file's layout and format, which are cached because a zip must be unpacked to see them."""
-    from longwind.io.grid import cache
-    from longwind.io.grid.extract import read_layout
-    from longwind.io.grid.fields import GridLayout
-    from longwind.io.grid.mesh import Mesh
-
     place = cache.writable_folder(cache.fingerprint([path.absolute()])) / "layout.npz"
     if (entry := cache.load(place)) is not None:
         mesh = Mesh(tuple(entry["latitudes"]), tuple(entry["longitudes"]))
         return GridLayout(entry["product"], mesh), entry["kind"]
     layout, kind = read_layout(path), str(grid_kind(path))
-    cache.save(place, {"product": layout.product, "kind": kind, **vars(layout.mesh)})
+    axes = {"latitudes": layout.mesh.latitudes, "longitudes": layout.mesh.longitudes}
+    cache.save(place, {"product": layout.product, "kind": kind, **axes})
     return layout, kind
 
 
 def open_grid(files: Sequence[Path]) -> Grid:
     """The files of one reference as a `longwind.io.grid.grid.Grid`, for reading many sites."""
-    from longwind.io.grid import cache
-    from longwind.io.grid.grid import Grid
-
-    distinct = {str(path): path for path in map(Path.absolute, files)}
-    if not distinct:
+    paths = tuple(sorted(set(map(Path.absolute, files)), key=str))
+    if not paths:
         raise InputError("No grid files were given.")
-    paths = tuple(sorted(distinct))
-    first = distinct[paths[0]]
-    layout, kind = _describe(first)
-    source = first.name if len(paths) == 1 else _name(first, distinct[paths[-1]], layout.product)
-    folder = cache.writable_folder(cache.fingerprint(distinct[path] for path in paths))
+    layout, kind = _describe(paths[0])
+    source = paths[0].name if len(paths) == 1 else _name(paths[0], paths[-1], layout.product)
+    folder = cache.writable_folder(cache.fingerprint(paths))
     return Grid(paths, layout, source, f"{layout.product} {kind}", folder)
 
 
@@ -92,10 +81,7 @@ def _name(first: Path, last: Path, product: str) -> str:
 
 
 def read_grid(
-    files: Sequence[Path],
-    at: tuple[float, float] | None = None,
-    interpolation: str = "bilinear",
-    of: str = "components",
+    files: Sequence[Path], at: LatLon | None = None, interpolation: str = "bilinear"
 ) -> Record:
     """The record of a gridded reference at one site.
 
@@ -106,8 +92,6 @@ def read_grid(
     at : (float, float), optional
         Latitude and longitude [degrees north and east]; needless if the files have one node.
     interpolation : {"bilinear", "nearest", "bicubic", "inverse-distance"}
-    of : {"components", "speed"}
-        Whether the speed is the length of the interpolated vector, or is itself interpolated.
-        Direction always comes from the interpolated components.
+        Where the files hold components, these are interpolated before the speed is formed.
     """
-    return open_grid(files).record_at(at, interpolation, of)
+    return open_grid(files).record_at(at, interpolation)

@@ -2,15 +2,14 @@
 
 import re
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Any
 
 import cftime
 import numpy as np
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
-from longwind.io.grid.fields import monthly_means
-from longwind.io.grid.limits import YEARS
+from longwind.io.grid.fields import YEARS, monthly_means
 
 _UNITS = re.compile(
     r"\s*(?P<unit>[a-z]+?)s?\s+since\s+(?P<year>\d{1,4})-(?P<month>\d\d?)-(?P<day>\d\d?)"
@@ -26,18 +25,10 @@ _SECONDS = {
     "microsecond": 1e-6,
     "nanosecond": 1e-9,
 }
-_CALENDARS: dict[str, Literal["standard", "proleptic_gregorian"]] = {
-    "standard": "standard",
-    "gregorian": "standard",
-    "proleptic_gregorian": "proleptic_gregorian",
-}
-#: What blurred stamps are rounded to [s].
+#: What blurred timestamps are rounded to [s].
 _GRAINS = (1, 60, 300, 600, 1800)
 _JULIAN_DAY_1970 = 2440588
-_EARLIEST, _LATEST = (
-    (datetime(year, 1, 1, tzinfo=UTC) - datetime(1970, 1, 1, tzinfo=UTC)).total_seconds()
-    for year in YEARS
-)
+_EARLIEST, _LATEST = (datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in YEARS)
 
 
 def decode(values: Floats, units: str, calendar: str = "standard") -> Ints:
@@ -47,12 +38,13 @@ def decode(values: Floats, units: str, calendar: str = "standard") -> Ints:
         raise monthly_means()
     if not match or match["unit"] not in _SECONDS:
         raise InputError(f"its time units, {units!r}, are not like 'hours since 1900-01-01'.")
-    if calendar.lower() not in _CALENDARS:
+    kind: Any = calendar.lower()
+    if kind not in ("standard", "gregorian", "proleptic_gregorian"):
         raise InputError(f"its calendar is {calendar!r}, whose days are not real dates.")
     year, month, day = map(int, match.group("year", "month", "day"))
     try:
         # The ordinal is a Julian day number, which also serves origins before 1582.
-        days = cftime.datetime(year, month, day, calendar=_CALENDARS[calendar.lower()]).toordinal()
+        days = cftime.datetime(year, month, day, calendar=kind).toordinal()
     except ValueError as error:
         raise InputError(f"its time units, {units!r}, count from an impossible date.") from error
     hour, minute, second, ahead, ahead_minutes = (
@@ -65,7 +57,7 @@ def decode(values: Floats, units: str, calendar: str = "standard") -> Ints:
     seconds = origin + values.astype(float) * unit
     if not ((seconds >= _EARLIEST) & (seconds < _LATEST)).all():
         raise InputError(
-            f"its time axis has stamps that are missing or outside the years {YEARS[0]} to "
+            f"its time axis has timestamps that are missing or outside the years {YEARS[0]} to "
             f"{YEARS[1]} ({values.min():g} to {values.max():g} {units})."
         )
     # Fractions of a day are often written with too few digits to give the second.

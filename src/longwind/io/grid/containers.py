@@ -9,9 +9,10 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from longwind.core.errors import InputError
-from longwind.io.grid import limits
+from longwind.core.errors import InputError, under
 
+#: What one zip may unpack to [bytes], and how many times its own size once that is not small.
+_MAX_UNPACKED, _MAX_UNPACKED_RATIO, _SMALL_UNPACKED = 32 * 10**9, 200, 250 * 10**6
 _HEAD = 1032
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 # A bulletin header may precede the first message; the eighth byte is the edition.
@@ -31,7 +32,7 @@ def _kind(head: bytes) -> str | None:
 
 
 def _head(path: Path) -> bytes:
-    with path.open("rb", buffering=0) as file:
+    with path.open("rb") as file:
         return file.read(_HEAD)
 
 
@@ -59,9 +60,8 @@ def grid_kind(path: Path) -> str | None:
 def naming(name: str) -> Iterator[None]:
     """Put a file's name before the message of whatever goes wrong with it."""
     try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error
+        with under(name):
+            yield
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror or error}.") from error
 
@@ -93,8 +93,8 @@ def parts(path: Path) -> Generator[tuple[Path, str, str], None, None]:
 def _unpack(path: Path) -> Iterator[tuple[Path, str, str]]:
     with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory("-longwind") as folder:
         size = sum(member.file_size for member in archive.infolist())
-        plausible = max(limits.SMALL_UNPACKED, limits.MAX_UNPACKED_RATIO * path.stat().st_size)
-        if size > (limit := min(limits.MAX_UNPACKED, plausible)):
+        plausible = max(_SMALL_UNPACKED, _MAX_UNPACKED_RATIO * path.stat().st_size)
+        if size > (limit := min(_MAX_UNPACKED, plausible)):
             raise InputError(
                 f"this zip unpacks to {size / 1e6:,.0f} MB, over the limit of {limit / 1e6:,.0f} "
                 "MB for one of its size. If that is right, unpack it and give the files."

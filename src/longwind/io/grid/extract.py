@@ -31,14 +31,6 @@ _PARALLEL_JOBS = 3
 _MOST_WORKERS = 4
 
 
-class Job(NamedTuple):
-    """Files for one worker, and the scratch file that it writes."""
-
-    files: tuple[Path, ...]
-    request: Request
-    scratch: Path
-
-
 class Segment(NamedTuple):
     """What some neighbouring columns of a scratch file hold, and which file they came from."""
 
@@ -56,12 +48,12 @@ class Extraction:
     ----------
     widths : list of int
         The number of columns in each block.
-    runs : list of Segment
+    segments : list of Segment
         The columns of all blocks, in order.
     names : dict
         The name of each field's variable.
     stamps : dict
-        For each position of the wind's stamps, a file that has it.
+        For each position of the wind's timestamps, a file that has it.
     unused : set of str
         The variables that were passed over.
     """
@@ -69,14 +61,14 @@ class Extraction:
     scratch: Path
     nodes: int
     widths: list[int] = field(default_factory=list)
-    runs: list[Segment] = field(default_factory=list)
+    segments: list[Segment] = field(default_factory=list)
     names: dict[Field, str] = field(default_factory=dict)
     stamps: dict[str, str] = field(default_factory=dict)
     unused: set[str] = field(default_factory=set)
 
     def values(self, node: int) -> Iterator[Floats]:
         """The row of one node in each block."""
-        with self.scratch.open("rb", buffering=0) as file:
+        with self.scratch.open("rb") as file:
             start = 0
             for width in self.widths:
                 file.seek(4 * (start + node * width))
@@ -109,25 +101,25 @@ def extract_all(
             size = path.stat().st_size
         shares.append(max(1 / _JOB_FILES, size / (_JOB_GRIB_BYTES if is_grib else _JOB_BYTES)))
     job_of = np.floor(np.cumsum(shares) - shares)
-    jobs = [
-        Job(tuple(files[i] for i in batch), request, scratch / str(batch[0]))
-        for batch in np.split(np.arange(len(files)), np.flatnonzero(np.diff(job_of)) + 1)
-    ]
+    batches = np.split(np.arange(len(files)), np.flatnonzero(np.diff(job_of)) + 1)
+    jobs = [([files[i] for i in batch], scratch / str(batch[0])) for batch in batches]
     workers = min(usable_cores(), _MOST_WORKERS) if sum(shares) >= _PARALLEL_JOBS else 1
-    with closing(unordered_map(extract, jobs, workers=workers)) as results:
-        once_per_file = (result for result in results for _ in jobs[result[0]].files)
+    with closing(
+        unordered_map(lambda job: _extract(request, *job), jobs, workers=workers)
+    ) as results:
+        once_per_file = (result for result in results for _ in batches[result[0]])
         done = dict(track(once_per_file, "Reading grid files", len(files)))
     return [done[number] for number in range(len(jobs))]
 
 
-def extract(job: Job) -> Extraction:
-    """Read a job's files."""
-    found = Extraction(job.scratch, len(job.request.nodes))
+def _extract(request: Request, files: list[Path], place: Path) -> Extraction:
+    """Read one worker's files into a scratch file at `place`."""
+    found = Extraction(place, len(request.nodes))
     held: list[Floats] = []
     size = 0
-    with job.scratch.open("wb") as scratch:
-        for source, piece in _pieces(job, found.unused):
-            found.runs.append(
+    with place.open("wb") as scratch:
+        for source, piece in _pieces(files, request, found.unused):
+            found.segments.append(
                 Segment(piece.field, source, piece.seconds, piece.ranks.astype(np.int16))
             )
             found.names.setdefault(piece.field, piece.name)
@@ -142,12 +134,12 @@ def extract(job: Job) -> Extraction:
     return found
 
 
-def _pieces(job: Job, unused: set[str]) -> Iterator[tuple[str, Piece]]:
-    for path in job.files:
+def _pieces(files: list[Path], request: Request, unused: set[str]) -> Iterator[tuple[str, Piece]]:
+    for path in files:
         with closing(parts(path)) as members:
             for place, name, kind in members:
                 with naming(name):
-                    for piece in _reader(kind).pieces(place, name, job.request, unused):
+                    for piece in _reader(kind).pieces(place, name, request, unused):
                         yield str(path.parent / name), piece
 
 

@@ -1,7 +1,6 @@
 """Which variables of a grid file are wind and weather, and what its readers hand on."""
 
 import re
-from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,6 +14,8 @@ from longwind.io.grid.mesh import LatLon, Mesh, Node, tidy_latitudes, tidy_longi
 PRELIMINARY = -1
 #: The most values that one process holds while it reads.
 SLAB = 4_000_000
+#: The years in which timestamps may lie.
+YEARS = (1800, 2200)
 
 WIND = ("u", "v", "speed", "direction")
 
@@ -34,7 +35,7 @@ class Piece(NamedTuple):
     name : str
         The variable's name in the file.
     stamp : str
-        Where the file's stamps lie; `seconds` already holds interval starts or instants.
+        Where the file's timestamps lie; `seconds` already holds interval starts or instants.
     seconds : array
         Seconds since 1970, UTC.
     ranks : array
@@ -66,32 +67,27 @@ class GridLayout(NamedTuple):
         return f"{self.product} data on {self.mesh}"
 
 
-@dataclass
-class Request:
+class Request(NamedTuple):
     """The nodes to read from files that should all have `layout`, which `example` has."""
 
     layout: GridLayout
     example: str
     nodes: list[Node]
-    _found: dict[tuple[str, bytes, bytes], tuple[Ints, Ints]] = field(default_factory=dict)
 
     def locate(self, product: str, latitudes: Floats, longitudes: Floats) -> tuple[Ints, Ints]:
         """The row and column of each node along a file's own axes."""
-        key = (product, latitudes.tobytes(), longitudes.tobytes())
-        if key not in self._found:
-            layout = GridLayout(product, Mesh.of(latitudes, longitudes))
-            if layout != self.layout:
-                raise InputError(
-                    f"it holds {layout}, but {self.example} holds {self.layout}. Files whose grids "
-                    "differ cannot be joined: give them as separate references."
-                )
-            rows = {value: i for i, value in enumerate(tidy_latitudes(latitudes).tolist())}
-            columns = {value: i for i, value in enumerate(tidy_longitudes(longitudes).tolist())}
-            self._found[key] = (
-                np.array([rows[node.latitude] for node in self.nodes]),
-                np.array([columns[node.longitude] for node in self.nodes]),
+        layout = GridLayout(product, Mesh.of(latitudes, longitudes))
+        if layout != self.layout:
+            raise InputError(
+                f"it holds {layout}, but {self.example} holds {self.layout}. Files whose grids "
+                "differ cannot be joined: give them as separate references."
             )
-        return self._found[key]
+        rows = {value: i for i, value in enumerate(tidy_latitudes(latitudes).tolist())}
+        columns = {value: i for i, value in enumerate(tidy_longitudes(longitudes).tolist())}
+        return (
+            np.array([rows[node.latitude] for node in self.nodes]),
+            np.array([columns[node.longitude] for node in self.nodes]),
+        )
 
 
 _STEMS = {
@@ -165,7 +161,6 @@ _UNITS = {
 }
 
 
-@lru_cache(maxsize=256)
 def conversion(quantity: str, units: str) -> tuple[float, float] | None:
     """The factor and offset from `units` to the package's; None if they are unknown."""
     bare = re.sub(r"[\s*^._{}()]", "", units.lower())

@@ -17,6 +17,7 @@ from longwind.io.grid.fields import (
     PRELIMINARY,
     SLAB,
     WIND,
+    YEARS,
     Field,
     GridLayout,
     Piece,
@@ -24,7 +25,6 @@ from longwind.io.grid.fields import (
     identify,
     monthly_means,
 )
-from longwind.io.grid.limits import YEARS
 from longwind.io.grid.mesh import Mesh
 
 _MISSING = 1e30

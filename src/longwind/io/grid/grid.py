@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Floats
-from longwind.core.errors import InputError, require_choice
+from longwind.core.errors import InputError
+from longwind.core.messages import Message, Option, by_level, note, set_by, warning
 from longwind.core.progress import track
 from longwind.core.record import Channel, Record
 from longwind.core.timestamps import from_nanoseconds, infer_step
@@ -21,11 +21,11 @@ from longwind.io.grid.fields import Field, GridLayout, Request
 from longwind.io.grid.join import Join, NodeSeries
 from longwind.io.grid.mesh import LatLon, Node, Stencil
 
-_STAMP_NOTES = {
-    "instant": "winds are instantaneous values at their stamps, in UTC",
-    "centre": "winds are means stamped at the centre, in UTC, and were moved to the start",
-    "end": "winds are means stamped at the end, in UTC, and were moved to the start",
-    "start": "stamps were taken as the starts of their intervals, in UTC",
+_STAMP_MEANINGS = {
+    "instant": "mark instantaneous winds",
+    "centre": "were moved from the centre of each mean's interval to its start",
+    "end": "were moved from the end of each mean's interval to its start",
+    "start": "were taken as the starts of their intervals",
 }
 
 
@@ -37,30 +37,22 @@ class Grid:
 
     Attributes
     ----------
-    paths : tuple of str
-        The files, sorted. Text pickles many times faster than `pathlib.Path` does.
+    files : tuple of pathlib.Path
+        Sorted.
     source, format : str
         As in `longwind.core.record.Record`.
     folder : pathlib.Path
         Where the nodes of these files, in their present state, are cached.
     """
 
-    paths: tuple[str, ...]
+    files: tuple[Path, ...]
     layout: GridLayout
     source: str
     format: str
     folder: Path
 
     def __repr__(self) -> str:
-        return f"<Grid {self.source!r}: {len(self.paths):,} files of {self.layout}>"
-
-    def __reduce__(self) -> tuple[type["Grid"], tuple[object, ...]]:
-        return Grid, (self.paths, self.layout, self.source, self.format, self.folder)
-
-    @cached_property
-    def files(self) -> tuple[Path, ...]:
-        """The files."""
-        return tuple(map(Path, self.paths))
+        return f"<Grid {self.source!r}: {len(self.files):,} files of {self.layout}>"
 
     def nearest(self, at: LatLon, count: int = 4) -> list[tuple[Node, float]]:
         """The nodes nearest to a latitude and longitude, in order, with their distances [km]."""
@@ -79,44 +71,45 @@ class Grid:
 
     def record(self, node: Node) -> Record:
         """The record of one node. Call `load` first if many are wanted."""
-        return self._record([(node, 1.0)], "components", node, f"the node {node} was read.")
+        return self._record([(node, 1.0)], node, _one_node(node))
 
-    def record_at(
-        self, at: LatLon | None, interpolation: str = "bilinear", of: str = "components"
-    ) -> Record:
-        """The record at a site; see `longwind.io.grid.api.read_grid`."""
-        require_choice("quantity to interpolate", of, ("components", "speed"))
+    def record_at(self, at: LatLon | None, interpolation: str = "bilinear") -> Record:
+        """The record at a latitude and longitude, which a grid of one node does not need."""
         mesh = self.layout.mesh
         if at is None:
             corner = Node(mesh.latitudes[0], mesh.longitudes[0])
             if mesh.size == 1:
                 return self.record(corner)
-            if len(self.paths) == 1 and "NetCDF" in self.format:
+            if len(self.files) == 1 and "NetCDF" in self.format:
                 self.load([corner])  # is quick, and first raises what a position would not mend
             raise InputError(
-                f"{self.source} is a grid with {mesh}. Give the site's position with --at LAT,LON "
-                "(at=(latitude, longitude) in Python)."
+                f"{self.source} is a grid with {mesh}.",
+                remedy=["Give the site's latitude and longitude with ", Option("at"), "."],
             )
         stencil = self.stencil(at, interpolation)
         if len(stencil) == 1:
             node, km = self.nearest(at, 1)[0]
-            note = f"the node {node} was read, {km:.1f} km from the site."
-            return self._record(stencil, of, node, note)
-        note = (
-            f"{len(stencil)} nodes were carried to {Node(*at)} by {interpolation} interpolation; "
-            "--interpolation chooses another method."
+            return self._record(stencil, node, _one_node(node, f", {km:.1f} km from the site"))
+        how = note(
+            "grid.interpolated",
+            f"{len(stencil)} nodes were carried to {Node(*at)} by {interpolation} interpolation.",
+            *set_by("interpolation"),
         )
-        return self._record(stencil, of, at, note)
+        return self._record(stencil, at, how)
 
-    def _record(self, stencil: Stencil, of: str, at: LatLon, note: str) -> Record:
+    def _record(self, stencil: Stencil, at: LatLon, how: Message) -> Record:
         found = {node: self._cached(node) for node, _ in stencil}
         found |= self._read([node for node, series in found.items() if series is None])
         nodes = [series for series in found.values() if series is not None]
-        columns = dict(channels(nodes, [weight for _, weight in stencil], of, self.layout.product))
+        columns = dict(channels(nodes, [weight for _, weight in stencil], self.layout.product))
         index = from_nanoseconds(nodes[0].seconds * 10**9)
         with naming(self.source):
-            warnings, counts = _remarks(nodes, columns)
-        notes = (note, f"{_STAMP_NOTES[nodes[0].stamp]}; --stamp overrides this.")
+            messages, counts = _findings(nodes, columns)
+        meaning = _STAMP_MEANINGS[nodes[0].stamp]
+        messages += [
+            how,
+            note("grid.timestamps", f"timestamps are in UTC, and {meaning}.", *set_by("stamp")),
+        ]
         return Record(
             table=pd.DataFrame({c.name: values for c, values in columns.items()}, index=index),
             channels=tuple(columns),
@@ -127,8 +120,7 @@ class Grid:
             stamp=nodes[0].stamp,
             latitude=float(at[0]),
             longitude=float(at[1] if abs(at[1]) <= 180 else (at[1] + 180) % 360 - 180),
-            notes=tuple(f"{self.source}: {text}" for text in notes),
-            warnings=tuple(f"{self.source}: {text}" for text in warnings),
+            **by_level(message.under(self.source) for message in messages),
             counts=counts,
         )
 
@@ -139,12 +131,17 @@ class Grid:
         if (entry := cache.load(self._entry(node))) is None:
             return None
         names = {Field(quantity, height): name for quantity, height, name in entry["fields"]}
-        kept = (entry[key] for key in ("seconds", "values", "stamp", "warnings", "counts"))
-        return NodeSeries(names, *kept)
+        messages = [Message.restore(message) for message in entry["messages"]]
+        seconds, values = entry["seconds"], entry["values"]
+        return NodeSeries(names, seconds, values, entry["stamp"], messages, entry["counts"])
 
     def _store(self, node: Node, series: NodeSeries) -> None:
-        about = {key: getattr(series, key) for key in ("stamp", "warnings", "counts")}
-        about["fields"] = [[*key, name] for key, name in series.names.items()]
+        about = {
+            "fields": [[*key, name] for key, name in series.names.items()],
+            "stamp": series.stamp,
+            "messages": [message.stored() for message in series.messages],
+            "counts": series.counts,
+        }
         cache.save(self._entry(node), about, seconds=series.seconds, values=series.values)
 
     def _read(self, nodes: list[Node]) -> Iterator[tuple[Node, NodeSeries]]:
@@ -161,20 +158,33 @@ class Grid:
                     yield node, series
 
 
-def _remarks(
+def _one_node(node: Node, distance: str = "") -> Message:
+    return note("grid.node", f"the node {node} was read{distance}.")
+
+
+def _findings(
     nodes: list[NodeSeries], columns: dict[Channel, Floats]
-) -> tuple[list[str], dict[str, int]]:
+) -> tuple[list[Message], dict[str, int]]:
     """The warnings and counts of a site: those of its nodes, and of its missing speeds."""
-    warnings = list(dict.fromkeys(text for node in nodes for text in node.warnings))
+    messages = list(dict.fromkeys(message for node in nodes for message in node.messages))
     counts = {key: max(n.counts.get(key, 0) for n in nodes) for m in nodes for key in m.counts}
     lacking = {c.name: int(np.isnan(v).sum()) for c, v in columns.items() if c.quantity == "speed"}
     if min(lacking.values()) == (steps := len(nodes[0].seconds)):
         raise InputError(
-            "every wind value is missing at a node that the site needs. If the product covers "
-            "only land or only sea, try --interpolation nearest."
+            "every wind value is missing at a node that the site needs.",
+            remedy=[
+                "If the product covers only land or sea, try ",
+                Option("interpolation", "nearest"),
+                ".",
+            ],
         )
     for name, count in lacking.items():
         if count:
             counts[f"steps without {name}"] = count
-            warnings.append(f"{name} is missing or impossible at {count:,} of {steps:,} steps.")
-    return warnings, counts
+            messages.append(
+                warning(
+                    "grid.missing_wind",
+                    f"{name} is missing or impossible at {count:,} of {steps:,} steps.",
+                )
+            )
+    return messages, counts

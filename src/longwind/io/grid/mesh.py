@@ -8,6 +8,7 @@ import numpy as np
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError, require_choice
 from longwind.core.geodesy import distance
+from longwind.core.messages import Option, Part
 
 INTERPOLATIONS = ("nearest", "bilinear", "bicubic", "inverse-distance")
 
@@ -118,7 +119,11 @@ class Mesh:
         if not (abs(at[0]) <= 90 and abs(at[1]) <= 360):
             raise InputError(f"{Node(*at)} is not a latitude and a longitude in degrees.")
         if not self._covers(at, cell):
-            raise InputError(f"the site {Node(*at)} lies outside the grid, {self._hint(at, cell)}")
+            raise InputError(
+                f"the site {Node(*at)} lies outside the grid, which has {self}; the nearest node "
+                f"is {self.nearest(at, 1)[0][1]:,.0f} km away.",
+                remedy=self._hint(at, cell),
+            )
         if interpolation in ("bilinear", "bicubic"):
             return self._polynomial(at, interpolation)
         nodes, km = zip(*self.nearest(at, 1 if interpolation == "nearest" else 4), strict=True)
@@ -137,25 +142,25 @@ class Mesh:
             for offsets, usual in zip(self._offsets(at), cell, strict=True)
         )
 
-    def _hint(self, at: LatLon, cell: LatLon) -> str:
-        text = f"which has {self}; the nearest node is {self.nearest(at, 1)[0][1]:,.0f} km away."
+    def _hint(self, at: LatLon, cell: LatLon) -> list[Part]:
         if self._covers((at[1], at[0]), cell):
-            return f"{text} Latitude and longitude seem swapped, in --at LAT,LON or the download."
+            return ["Latitude and longitude seem swapped, in ", Option("at"), " or the download."]
         if self._covers((at[0], -at[1]), cell) or self._covers((-at[0], at[1]), cell):
-            return f"{text} Check the signs in --at: south and west are negative."
+            return ["Check the signs in ", Option("at"), ": south and west are negative."]
         if self.size == 1:
-            return f"{text} Leave out --at to use that node."
-        return f"{text} Check --at LAT,LON, or download an area around the site."
+            return ["Leave out ", Option("at"), " to use that node."]
+        return ["Check ", Option("at"), ", or download an area around the site."]
 
     def _polynomial(self, at: LatLon, interpolation: str) -> Stencil:
         side = 1 if interpolation == "bilinear" else 2
         north, east = self._offsets(at)
         rows, columns = _surrounding(north, side), _surrounding(east, side)
         if rows is None or columns is None:
+            simpler = "nearest" if side == 1 else "bilinear"
             raise InputError(
                 f"{interpolation} interpolation needs {2 * side} × {2 * side} nodes around the "
-                f"site {Node(*at)}, but the grid has {self}. Download a larger area, or use "
-                f"--interpolation {'nearest' if side == 1 else 'bilinear or nearest'}."
+                f"site {Node(*at)}, but the grid has {self}.",
+                remedy=["Download a larger area, or use ", Option("interpolation", simpler), "."],
             )
         return [
             (Node(self.latitudes[row], self.longitudes[column]), float(across * along))

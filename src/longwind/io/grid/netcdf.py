@@ -20,8 +20,7 @@ from longwind.io.grid.fields import (
     identify,
 )
 from longwind.io.grid.mesh import Mesh
-from longwind.io.grid.netcdf_header import Header, Layer, attribute, open_header
-from longwind.io.grid.netcdf_values import read_block, unpack
+from longwind.io.grid.netcdf_header import Header, Layer, open_header, unpack
 
 #: Steps in one read. HDF5 needs some kilobytes for each chunk that a read touches.
 _MOST_STEPS = 8784
@@ -56,8 +55,10 @@ def pieces(path: Path, name: str, request: Request, unused: set[str]) -> Iterato
             )
             for steps, raw in _slabs(variable, header, fixed, boxes):
                 values = (unpack(variable, raw) * factor + offset).astype(np.float32)
-                seconds = header.seconds[steps].ravel()
-                yield Piece(field, label, header.stamp, seconds, ranks[steps].ravel(), values)
+                seconds, stamp = header.times
+                yield Piece(
+                    field, label, stamp, seconds[steps].ravel(), ranks[steps].ravel(), values
+                )
 
 
 def _series(
@@ -67,7 +68,7 @@ def _series(
     taken: set[Field] = set()
     for variable in header.data_variables():
         name = variable.name
-        described = (str(attribute(variable, key, "")) for key in _DESCRIPTIONS)
+        described = (str(getattr(variable, key, "")) for key in _DESCRIPTIONS)
         named = identify(name, *described)
         layers = header.layers(variable, named) if named else []
         layers = [layer for layer in layers if layer[0] not in taken]
@@ -80,7 +81,7 @@ def _series(
 
 
 def _unit_scaling(variable: Any, field: Field) -> tuple[float, float] | None:
-    units = str(attribute(variable, "units", ""))
+    units = str(getattr(variable, "units", ""))
     scaling = conversion(field.quantity, units)
     if scaling is None and field.quantity in WIND and field.height is not None:
         raise InputError(f"the unit of {variable.name}, {units!r}, is not one of wind.")
@@ -103,7 +104,7 @@ def _slabs(
     variable: Any, header: Header, fixed: dict[str, int], boxes: list[_Box]
 ) -> Iterator[tuple[slice, Floats]]:
     """Raw values as nodes × steps, in runs along the first time dimension that bound memory."""
-    dimensions, times = variable.dimensions, header.seconds.shape
+    dimensions, times = variable.dimensions, header.times.seconds.shape
     wanted = [*header.node_dimensions, *header.time_dimensions]
     order = [dimensions.index(name) for name in wanted if name]
     order += [i for i in range(len(dimensions)) if i not in order]
@@ -113,10 +114,10 @@ def _slabs(
     run = max(1, min(_MOST_STEPS, SLAB // 4 // size))
     for first in range(0, times[0], run):
         steps = slice(first, min(first + run, times[0]))
-        shape = (sum(len(box.nodes) for box in boxes), header.seconds[steps].size)
+        shape = (sum(len(box.nodes) for box in boxes), header.times.seconds[steps].size)
         values = np.empty(shape, variable.dtype.newbyteorder("="))
         for box in boxes:
             cuts |= zip(wanted, (box.rows, box.columns, steps), strict=False)
-            block = read_block(variable, [cuts.get(name, slice(0, 1)) for name in dimensions])
+            block = np.asarray(variable[tuple(cuts.get(name, slice(0, 1)) for name in dimensions)])
             values[box.nodes] = block.transpose(order).reshape(box.size, -1)[box.cells]
         yield steps, values

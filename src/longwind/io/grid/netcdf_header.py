@@ -1,27 +1,27 @@
-"""What a NetCDF file says of itself: product, axes, stamps and levels."""
+"""What a NetCDF file says of itself: product, axes, timestamps, levels and packing."""
 
 import math
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import netCDF4
 import numpy as np
 
-from longwind.core.arrays import Floats, Ints
+from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.errors import InputError
 from longwind.io.grid import cf_time, classic
 from longwind.io.grid.containers import damaged
 from longwind.io.grid.fields import PRELIMINARY, WIND, Field, conversion, monthly_means
-from longwind.io.grid.limits import MAX_AXIS, MAX_LEVELS, MAX_STEPS
-from longwind.io.grid.netcdf_values import read_block, unpack
 
 # The NetCDF library is not safe in threads.
 _LIBRARY = threading.RLock()
+#: Far above real use: nodes along an axis, heights of a variable, and time steps in a file.
+_MAX_AXIS, _MAX_LEVELS, _MAX_STEPS = 100_000, 500, 10_000_000
 
 _AXES = {
     "latitude": (("latitude", "lat", "xlat", "ydim"), r"degrees?_?n(orth)?"),
@@ -36,12 +36,11 @@ _PRESSURE_LEVELS = re.compile(r"pressure_level|isobaric.*|plev|lev|level|model_l
 Layer: TypeAlias = tuple[Field, dict[str, int], Ints]
 
 
-def attribute(owner: Any, name: str, default: Any = None) -> Any:
-    """An attribute of a variable or a file."""
-    try:
-        return owner.getncattr(name)
-    except AttributeError:
-        return default
+class Times(NamedTuple):
+    """Interval starts or instants [s since 1970], and where the file itself puts its timestamps."""
+
+    seconds: Ints
+    stamp: str
 
 
 @contextmanager
@@ -84,7 +83,7 @@ class Header:
         self._dataset = dataset
         self._variables = {key.lower(): variable for key, variable in dataset.variables.items()}
         self._title = " ".join(
-            [name, *(str(attribute(dataset, key, "")) for key in ("Filename", "ShortName"))]
+            [name, *(str(getattr(dataset, key, "")) for key in ("Filename", "ShortName"))]
         )
         north, east, self._time = map(self._axis, _AXES)
         shared = set(north.dimensions) & set(east.dimensions)
@@ -98,7 +97,7 @@ class Header:
         else:
             self.node_dimensions = tuple("".join(axis.dimensions) for axis in (north, east))
         self.time_dimensions: tuple[str, ...] = self._time.dimensions
-        self.latitudes, self.longitudes = (_numbers(a, MAX_AXIS).ravel() for a in (north, east))
+        self.latitudes, self.longitudes = (_numbers(a, _MAX_AXIS).ravel() for a in (north, east))
 
     def _axis(self, axis: str) -> Any:
         names, units = _AXES[axis]
@@ -106,7 +105,7 @@ class Header:
             if name in self._variables:
                 return self._variables[name]
         for variable in self._variables.values():
-            if re.fullmatch(units, str(attribute(variable, "units", "")).lower()):
+            if re.fullmatch(units, str(getattr(variable, "units", "")).lower()):
                 return variable
         known = ", ".join(list(self._dataset.variables)[:30]) or "none"
         remedy = "" if axis == "time" else " Add one, or save a single series as CSV."
@@ -116,9 +115,7 @@ class Header:
     def product(self) -> str:
         """``ERA5``, ``MERRA``, ``MERRA-2`` or ``gridded``, going by the variables first."""
         if not _ECMWF_VARIABLES.isdisjoint(self._variables):
-            return (
-                "ERA5" if attribute(self._dataset, "GRIB_centre", "ecmf") == "ecmf" else "gridded"
-            )
+            return "ERA5" if getattr(self._dataset, "GRIB_centre", "ecmf") == "ecmf" else "gridded"
         if not _MERRA_VARIABLES.isdisjoint(self._variables) or "MERRA" in self._title.upper():
             gaps = np.abs(np.diff(self.longitudes[:2]))
             if len(gaps) and abs(gaps[0] - 0.625) < 0.01:
@@ -127,59 +124,52 @@ class Header:
             return "MERRA" if first else "MERRA-2"
         if {"u10m", "v10m"} & self._variables.keys():
             return "MERRA-2"
-        origin = [attribute(self._dataset, key, "") for key in ("GRIB_centre", "history")]
+        origin = [getattr(self._dataset, key, "") for key in ("GRIB_centre", "history")]
         is_ecmwf = re.search(r"ecmf|grib_to_netcdf|era5", f"{origin} {self._title}".lower())
         return "ERA5" if is_ecmwf or "ws100" in self._variables else "gridded"
 
-    @property
-    def seconds(self) -> Ints:
-        """Interval starts or instants [s since 1970], in the shape of the time dimensions."""
-        return self._stamps[0]
-
-    @property
-    def stamp(self) -> str:
-        """Where in its interval the file puts a stamp."""
-        return self._stamps[1]
-
     @cached_property
-    def _stamps(self) -> tuple[Ints, str]:
+    def times(self) -> Times:
+        """The time axis."""
         if re.search(r"(tavg|inst)[MU]_\dd|M2[IT][MU]N", self._title):
             raise monthly_means()
-        units = str(attribute(self._time, "units", ""))
-        calendar = str(attribute(self._time, "calendar", "standard"))
-        seconds = cf_time.decode(np.atleast_1d(_numbers(self._time, MAX_STEPS)), units, calendar)
+        units = str(getattr(self._time, "units", ""))
+        calendar = str(getattr(self._time, "calendar", "standard"))
+        seconds = cf_time.decode(np.atleast_1d(_numbers(self._time, _MAX_STEPS)), units, calendar)
         if not seconds.size:
             raise InputError("it has no time steps. Download it again.")
         self._require_valid_times()
         if self.product == "ERA5":
-            return seconds, "instant"
+            return Times(seconds, "instant")
         if self.product != "gridded":
             if (seconds % 3600 == 1800).all():
-                return seconds - 1800, "centre"
-            return seconds, "instant" if re.search(r"inst\d_|M2I\d", self._title) else "start"
-        bounds = self._dataset.variables.get(attribute(self._time, "bounds"))
+                return Times(seconds - 1800, "centre")
+            return Times(
+                seconds, "instant" if re.search(r"inst\d_|M2I\d", self._title) else "start"
+            )
+        bounds = self._dataset.variables.get(getattr(self._time, "bounds", None))
         if bounds is not None and bounds.shape == (*seconds.shape, 2):
-            edges = cf_time.decode(_numbers(bounds, 2 * MAX_STEPS), units, calendar)
+            edges = cf_time.decode(_numbers(bounds, 2 * _MAX_STEPS), units, calendar)
             starts, ends = edges.min(axis=-1), edges.max(axis=-1)
             if (seconds == starts).all():
-                return starts, "start"
-            return starts, "end" if (seconds == ends).all() else "centre"
+                return Times(starts, "start")
+            return Times(starts, "end" if (seconds == ends).all() else "centre")
         instant = any(
-            "time: point" in str(attribute(variable, "cell_methods"))
-            or attribute(variable, "GRIB_stepType") == "instant"
+            "time: point" in str(getattr(variable, "cell_methods", ""))
+            or getattr(variable, "GRIB_stepType", "") == "instant"
             for variable in self.data_variables()
         )
-        return seconds, "instant" if instant else "start"
+        return Times(seconds, "instant" if instant else "start")
 
     def _require_valid_times(self) -> None:
         lead = self._variables.get("step", self._variables.get("forecast_period"))
         if lead is None or self._time.name.lower() == "valid_time":
             return
-        started = attribute(self._time, "standard_name") == "forecast_reference_time"
-        if started and _numbers(lead, MAX_STEPS).any():
+        started = getattr(self._time, "standard_name", "") == "forecast_reference_time"
+        if started and _numbers(lead, _MAX_STEPS).any():
             raise InputError(
-                f"its stamps are the starts of forecasts, to which '{lead.name}' must be added. "
-                "Keep the coordinate valid_time when converting it."
+                f"its timestamps are the starts of forecasts, to which '{lead.name}' must be "
+                "added. Keep the coordinate valid_time when converting it."
             )
 
     def data_variables(self) -> list[Any]:
@@ -199,24 +189,24 @@ class Header:
         There are several if it has a dimension of heights or of ERA5's versions, and none if its
         levels are not heights.
         """
-        if field.quantity in WIND and str(attribute(variable, "GRIB_stepType"))[:3] == "avg":
+        if field.quantity in WIND and str(getattr(variable, "GRIB_stepType", ""))[:3] == "avg":
             raise monthly_means()
         own = (*self.node_dimensions, *self.time_dimensions)
         further = [name for name in variable.dimensions if name not in own]
         scalars = []
         if field.height is None and field.quantity in (*WIND, "temperature"):
-            named = str(attribute(variable, "coordinates", "")).split()
+            named = str(getattr(variable, "coordinates", "")).split()
             scalars = [name for name in named if name.lower() in self._variables]
             scalars = [name for name in scalars if not self._variables[name.lower()].ndim]
         layers: list[Layer] = [(field, {}, self._ranks)]
         for name in further + scalars:
             size = len(self._dataset.dimensions[name]) if name in further else 1
-            if size > MAX_LEVELS:
-                raise InputError(f"'{name}' has {size:,} values, over the limit of {MAX_LEVELS}.")
+            if size > _MAX_LEVELS:
+                raise InputError(f"'{name}' has {size:,} values, over the limit of {_MAX_LEVELS}.")
             if name == "expver" and name in further:
                 ranks = _version_ranks(self._variables.get(name), size)
                 layers = [
-                    (kind, {**fixed, name: i}, np.full(self.seconds.shape, ranks[i]))
+                    (kind, {**fixed, name: i}, np.full(self.times.seconds.shape, ranks[i]))
                     for kind, fixed, _ in layers
                     for i in range(size)
                 ]
@@ -239,7 +229,7 @@ class Header:
 
     def _is_aloft(self, name: str) -> bool:
         """Whether a coordinate counts pressure levels or model levels."""
-        units = str(attribute(self._variables.get(name.lower()), "units", ""))
+        units = str(getattr(self._variables.get(name.lower()), "units", ""))
         return bool(
             _PRESSURE_LEVELS.fullmatch(name.lower()) or (units and conversion("pressure", units))
         )
@@ -248,30 +238,60 @@ class Header:
         axis = self._variables.get(name.lower())
         if axis is None or axis.ndim > 1 or re.search("depth|altitude|elevation", name.lower()):
             return None
-        units = str(attribute(axis, "units", ""))
+        units = str(getattr(axis, "units", ""))
         in_metres = conversion("roughness", units) if units else "height" in name.lower()
-        return _numbers(axis, MAX_LEVELS).ravel().astype(float) if in_metres else None
+        return _numbers(axis, _MAX_LEVELS).ravel().astype(float) if in_metres else None
 
     @cached_property
     def _ranks(self) -> Ints:
         versions = self._variables.get("expver")
         if versions is not None and versions.dimensions[:1] in ((), self.time_dimensions):
-            ranks = _version_ranks(versions, len(self.seconds))
-            return np.broadcast_to(ranks, self.seconds.shape[::-1]).T
+            ranks = _version_ranks(versions, len(self.times.seconds))
+            return np.broadcast_to(ranks, self.times.seconds.shape[::-1]).T
         stream = re.search(r"MERRA2?_?(\d0\d)\.", self._title)
-        return np.full(self.seconds.shape, int(stream[1]) if stream else 0)
+        return np.full(self.times.seconds.shape, int(stream[1]) if stream else 0)
 
 
 def _numbers(variable: Any, limit: int) -> Floats:
-    shape = variable.shape
-    if (size := math.prod(shape)) > limit:
+    if (size := math.prod(variable.shape)) > limit:
         raise InputError(f"'{variable.name}' has {size:,} values, over the limit of {limit:,}.")
-    values = read_block(variable, [slice(0, length) for length in shape])
+    values = np.asarray(variable[...])
     if values.dtype.kind not in "iuf":
         raise InputError(f"its coordinate '{variable.name}' is not numeric.")
     if {"scale_factor", "add_offset"}.isdisjoint(variable.ncattrs()):
         return values
     return unpack(variable, np.atleast_1d(values))
+
+
+def unpack(variable: Any, raw: Floats) -> Floats:
+    """Apply the variable's own missing codes and packing, which differ from file to file."""
+    own = {name: variable.getncattr(name) for name in variable.ncattrs()}
+    if raw.itemsize > 1:
+        own.setdefault("_FillValue", netCDF4.default_fillvals[raw.dtype.str[1:]])
+    unsigned = raw.dtype.kind == "i" and str(own.get("_Unsigned")).lower() == "true"
+    exact = raw.dtype if raw.dtype.kind == "f" else float  # the type in which a code is equal
+    with np.errstate(invalid="ignore", over="ignore"):
+        packed = (raw.view(f"u{raw.itemsize}") if unsigned else raw).astype(float)
+        missing = np.abs(packed) > 1e14  # MERRA's 1e15, even where a tool lost the attribute
+        for name in ("_FillValue", "missing_value"):
+            with suppress(ValueError):  # a word such as N/A equals no number
+                for code in np.asarray(own.get(name, ()), exact).flat:
+                    missing |= raw == code
+        values = packed * float(own.get("scale_factor", 1)) + float(own.get("add_offset", 0))
+        if not unsigned:
+            missing |= _invalid(own, raw, values)
+    values[missing] = np.nan
+    return values
+
+
+def _invalid(own: dict[str, Any], raw: Floats, values: Floats) -> Bools | bool:
+    """Values outside the valid range: of packed values, unless only it is in floating point."""
+    limits = np.ravel(own.get("valid_range", (own.get("valid_min"), own.get("valid_max"))))
+    outside: Bools | bool = False
+    for limit, beyond in zip(limits, (np.less, np.greater), strict=False):
+        if (kind := np.asarray(limit).dtype.kind) in "iuf":
+            outside = outside | beyond(values if kind == "f" != raw.dtype.kind else raw, limit)
+    return outside
 
 
 def _version_ranks(versions: Any, size: int) -> Ints:
