@@ -7,6 +7,7 @@ import pytest
 from grid.layouts import SITE, by_step, era5_new, era5_old, grib, hours, merra1, merra2, speed
 
 import longwind as lw
+from longwind.core.messages import by_level
 from longwind.io.grid import api
 from longwind.io.grid.api import product_key, read_grid
 
@@ -23,7 +24,10 @@ def test_old_new_and_grib_files_with_their_own_packing_join_by_time(tmp_path):
     series = lw.read(tmp_path, at=(52.3, -0.5))
     assert series.index.equals(DAYS)
     assert series.speed == pytest.approx(RAMP, abs=1e-3)
-    assert (series.source, series.record.warnings) == (f"ERA5 in {tmp_path.name}", ())
+    assert (series.source, by_level(series.record.messages)["warnings"]) == (
+        f"ERA5 in {tmp_path.name}",
+        (),
+    )
     assert len({product_key(path) for path in tmp_path.iterdir()}) == 1
 
 
@@ -37,8 +41,8 @@ def test_a_height_that_some_files_lack_is_missing_there(tmp_path):
     era5_new(tmp_path / "b.nc", DAYS[24:], u10=1, v10=0, u100=5, v100=0)
     record = read_grid(list(tmp_path.iterdir()), SITE)
     assert np.isnan(speed(record)).tolist() == [True] * 24 + [False] * 48
-    assert "u200 has no northward" in record.warnings[0]
-    assert "24 of 72" in record.warnings[1]
+    assert "u200 has no northward" in by_level(record.messages)["warnings"][0]
+    assert "24 of 72" in by_level(record.messages)["warnings"][1]
 
 
 def test_missing_days_are_reported_and_stay_gaps(tmp_path):
@@ -46,20 +50,20 @@ def test_missing_days_are_reported_and_stay_gaps(tmp_path):
     record = read_grid(files, SITE)
     assert len(record.table) == 96
     assert record.counts == {"missing steps": 72, "missing days": 3}
-    assert "2020-01-02 to 2020-01-03, 2020-01-06" in record.warnings[0]
+    assert "2020-01-02 to 2020-01-03, 2020-01-06" in by_level(record.messages)["warnings"][0]
 
 
 def test_a_stray_stamp_costs_one_row(tmp_path):
     stamps = DAYS.append(hours("2106-02-07", 1))
     record = read_grid([era5_new(tmp_path / "a.nc", stamps, u10=1, v10=0)], SITE)
     assert len(record.table) == 73
-    assert "2106-02-06" in record.warnings[0]
+    assert "2106-02-06" in by_level(record.messages)["warnings"][0]
 
 
 def test_a_change_of_step_is_reported(tmp_path):
     stamps = hours("2019-12-01", 248, "3h").append(DAYS[:5])
     record = read_grid([era5_new(tmp_path / "a.nc", stamps, u10=1, v10=0)], SITE)
-    assert "usual step of 180 min" in record.warnings[0]
+    assert "usual step of 180 min" in by_level(record.messages)["warnings"][0]
 
 
 @pytest.mark.parametrize("first", [True, False])
@@ -75,7 +79,7 @@ def test_the_higher_stream_wins_whatever_the_order(tmp_path, first):
     record = read_grid(files, SITE)
     assert speed(record) == pytest.approx([7] * 24 + [3] * 24)
     assert record.counts == {"repeated steps": 24}
-    assert "higher stream" in record.warnings[0]
+    assert "higher stream" in by_level(record.messages)["warnings"][0]
 
 
 def test_first_merra_is_ordered_by_time_not_by_name(tmp_path):
@@ -91,7 +95,7 @@ def test_a_second_download_is_used_once(tmp_path):
     file = merra2(tmp_path, "2020-01-01")
     record = read_grid([file, file, tmp_path / shutil.copy(file, tmp_path / "copy (1).nc")], SITE)
     assert len(record.table) == 24
-    assert "the same winds" in record.warnings[0]
+    assert "the same winds" in by_level(record.messages)["warnings"][0]
 
 
 def test_files_that_disagree_are_named(tmp_path):
@@ -99,8 +103,8 @@ def test_files_that_disagree_are_named(tmp_path):
     era5_old(tmp_path / "b.nc", DAYS[24:], u10=2, v10=0)
     record = read_grid(list(tmp_path.iterdir()), SITE)
     assert speed(record) == pytest.approx([1] * 24 + [2] * 48)
-    assert "different winds" in record.warnings[0]
-    assert "in b.nc for that in a.nc" in record.warnings[0]
+    assert "different winds" in by_level(record.messages)["warnings"][0]
+    assert "in b.nc for that in a.nc" in by_level(record.messages)["warnings"][0]
 
 
 def test_final_data_replace_preliminary_data(tmp_path):
@@ -115,8 +119,8 @@ def test_final_data_replace_preliminary_data(tmp_path):
     record = read_grid(list(tmp_path.iterdir()), SITE)
     assert speed(record) == pytest.approx([5] * 48 + [9] * 24)
     assert record.counts == {"repeated steps": 48, "preliminary steps": 24}
-    assert "final data were used" in record.warnings[0]
-    assert "(2020-01-03) are preliminary" in record.warnings[1]
+    assert "final data were used" in by_level(record.messages)["warnings"][0]
+    assert "(2020-01-03) are preliminary" in by_level(record.messages)["warnings"][1]
 
 
 @pytest.mark.parametrize("order", [1, -1])

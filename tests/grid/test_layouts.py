@@ -19,6 +19,7 @@ from grid.layouts import (
 )
 
 import longwind as lw
+from longwind.core.messages import by_level
 from longwind.io.grid import cf_time
 from longwind.io.grid import netcdf as netcdf_reader
 from longwind.io.grid.api import is_grid, read_grid
@@ -62,7 +63,11 @@ def test_merra2_channels_heights_and_stamps(tmp_path):
             ("displacement_height", None, False): 7,
         }
     )
-    assert (record.format, record.stamp, record.warnings) == ("MERRA-2 NetCDF", "centre", ())
+    assert (record.format, record.stamp, by_level(record.messages)["warnings"]) == (
+        "MERRA-2 NetCDF",
+        "centre",
+        (),
+    )
     assert record.table.index.equals(DAY)
 
 
@@ -144,7 +149,7 @@ def test_one_node_needs_no_position_but_must_be_near_one_that_is_given(tmp_path)
     record = read_grid([file])
     assert (record.latitude, record.longitude) == (52.25, 5.25)
     assert speed(record) == pytest.approx(RAMP)
-    assert "11.1 km" in read_grid([file], (52.35, 5.25), "bicubic").notes[0]
+    assert "11.1 km" in read_grid([file], (52.35, 5.25), "bicubic").messages[0]
     with pytest.raises(lw.InputError, match=r"outside the grid.*Leave out at="):
         read_grid([file], (53, 5.25))
 
@@ -220,7 +225,7 @@ def test_missing_codes_are_missing_and_counted(tmp_path, raw, attributes):
     record = read_grid([point(tmp_path / "a.nc", ws100=(("time",), np.tile(raw, 12), attributes))])
     assert speed(record) == pytest.approx(np.tile([5, np.nan], 12), nan_ok=True)
     assert record.counts == {"steps without ws100": 12}
-    assert "12 of 24" in record.warnings[0]
+    assert "12 of 24" in by_level(record.messages)["warnings"][0]
 
 
 def test_a_missing_node_makes_its_step_missing_only_where_it_is_needed(tmp_path):

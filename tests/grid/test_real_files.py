@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import longwind as lw
+from longwind.core.messages import by_level
 
 FOLDERS = ["merra2_daily", "merra2_merged", "era5_old_cds", "era5_new_cds", "era5_converted"]
 
@@ -29,7 +30,10 @@ def test_expected_figures(real_formats, folder):
         assert series.index[0] == pd.Timestamp(entry["first_utc_start"])
         assert series.step == pd.Timedelta(minutes=entry["step_minutes"])
         assert (series.height, series.speed_column) == (entry["height_m"], entry["speed_column"])
-        assert (series.record.stamp, series.record.warnings) == (entry["stamp"], ())
+        assert (series.record.stamp, by_level(series.record.messages)["warnings"]) == (
+            entry["stamp"],
+            (),
+        )
 
 
 @pytest.mark.parametrize(

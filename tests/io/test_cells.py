@@ -68,7 +68,7 @@ def test_stamps_of_a_log():
         "2020-03-04 10:30:00",
     ]
     assert to_stamps(column, "log", "dmy").isna().tolist() == [False, False, True]
-    with pytest.raises(InputError, match="--date-order"):
+    with pytest.raises(InputError, match="date_order="):
         to_stamps(column, "log")
     assert to_stamps(pd.Series(["02/03/2020", "24/03/2020"]), "log")[0].month == 3
     assert to_stamps(pd.Series(["2020-01-01 01:00+01:00"]), "log")[0] == pd.Timestamp(

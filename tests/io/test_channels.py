@@ -64,7 +64,7 @@ def test_units_from_the_header_and_the_option(read):
     text = "Speed unit: km/h\n" + table({"speed": [36, 72]})
     assert read(text).speed.tolist() == pytest.approx([10, 20])
     assert read(text, unit="0.1 m/s").speed.tolist() == pytest.approx([3.6, 7.2])
-    assert "--unit" in read(table({"speed": [36, 72]})).warnings[0]
+    assert read(table({"speed": [36, 72]})).warnings[0].code == "read.high_mean"
     with pytest.raises(lw.InputError, match="Beaufort"):
         read(table({"Wind (Bft)": [3, 4]}))
 

@@ -111,7 +111,7 @@ def test_round_trip(seed, tmp_path):
     assert series.height == 80
     assert series.index.equals(truth.index)
     np.testing.assert_allclose(series.frame, truth, atol=1e-4)
-    assert all("--tz was not applied" in warning for warning in series.warnings)
+    assert all(warning.code == "read.own_offset" for warning in series.warnings)
 
 
 @pytest.mark.parametrize("seed", range(100))

@@ -203,7 +203,7 @@ def test_daily_formats(read, stamps, name, names, cells):
 )
 def test_a_format_that_comes_in_several_units_needs_the_unit(read, names):
     text = f"{names}\n2020-03-01 00:00,10,200,1\n2020-03-01 01:00,20,210,1\n"
-    with pytest.raises(lw.InputError, match=r"mph.*--unit"):
+    with pytest.raises(lw.InputError, match=r"mph.*unit="):
         read(text)
     assert read(text, unit="mph").speed == pytest.approx([4.4704, 8.9408])
 

@@ -70,12 +70,12 @@ def test_options_override_the_layout(save):
     path = save(f"a!b\n时间!风速\n{A}!1.500\n{B}!250\n", encoding="gbk")
     options = {"encoding": "gbk", "separator": "!", "header_line": 2, "unit": "cm/s"}
     assert lw.read(path, decimal="comma", **options).speed.tolist() == [15, 2.5]
-    with pytest.raises(lw.InputError, match="--decimal"):
+    with pytest.raises(lw.InputError, match="decimal='comma'"):
         lw.read(path, **options)
 
 
 def test_a_table_without_names(read):
-    with pytest.raises(lw.InputError, match=r"'column 2'.*--speed"):
+    with pytest.raises(lw.InputError, match=r"'column 2'.*speed="):
         read(ROWS)
     assert read(ROWS, speed="column 2", direction="column 3").frame.to_numpy().tolist() == TRUTH
 
@@ -91,7 +91,7 @@ def test_a_last_number_that_breaks_off(read):
     rows = "".join(f"2020-01-01 {hour:02}:00,12.25\n" for hour in range(20))
     series = read("time,speed\n" + rows[:-5])
     assert set(series.speed) == {12.25}
-    assert "breaks off" in series.warnings[0]
+    assert series.warnings[0].code == "read.broken_off"
 
 
 def test_a_first_row_without_a_stamp_is_no_header(read):
@@ -138,13 +138,13 @@ def test_refusals(read, content, cause):
         ({"stamp": "late"}, "stamp="),
         ({"tz": "Mars/Olympus"}, "Unknown time zone"),
         ({"tz": "+25"}, "Unknown time zone"),
-        ({"unit": "furlongs"}, "--unit"),
+        ({"unit": "furlongs"}, "unit of speed"),
         ({"height": -3}, "height="),
         ({"step": float("nan")}, "step="),
         ({"at": (95, 0)}, "at="),
         ({"u": "speed"}, "together"),
-        ({"encoding": "nope"}, "--encoding"),
-        ({"header_line": 99}, "--header-line"),
+        ({"encoding": "nope"}, "encoding="),
+        ({"header_line": 99}, "header_line=99"),
         ({"metadata": "absent.json"}, "absent.json"),
     ],
 )
@@ -192,7 +192,7 @@ def test_dates_that_a_spreadsheet_half_swapped(tmp_path):
         workbook(tmp_path / "a.xlsx", {"a": [["date", "speed"], *([c, 5] for c in cells)]})
     )
     assert series.index.equals(index)
-    assert "swapped" in series.warnings[0]
+    assert series.warnings[0].code == "read.swapped_dates"
 
 
 @pytest.mark.parametrize("zone", [None, "UTC", "Asia/Tokyo"])

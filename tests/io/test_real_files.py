@@ -36,7 +36,7 @@ def test_every_series_gives_its_expected_figures(real_formats):
 def test_an_almost_empty_top_gate_is_passed_over(real_formats):
     series = lw.read(real_formats / "windcube_sta/WLS71460_2022_02_02__00_01_00.sta")
     assert series.frame.speed.count() > 0.75 * len(series.frame)
-    assert any("passed over" in note and "300m" in note for note in series.notes)
+    assert any(m.code == "read.sparse_speed" and "300m" in m for m in series.notes)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_a_grid_obeys_zone_and_stamp(real_formats):
     plain = lw.read(folder, at=at)
     moved = lw.read(folder, at=at, tz="+02:00", stamp="end")
     assert (plain.index - moved.index == pd.Timedelta(minutes=150)).all()
-    assert any("the options make them" in warning for warning in moved.warnings)
+    assert "read.grid_clock_changed" in [m.code for m in moved.warnings]
 
 
 def test_only_content_marks_era5_as_instants(real_data):

@@ -67,15 +67,15 @@ def test_times_without_their_leading_zeros(read):
 def test_named_time_columns(read, stamps):
     text = table(["7,2020,2,25,3", "8,2020,2,25,4"], "n,a,b,c,e")
     assert stamps(read(text, time="a,b,c,e")) == ["2020-02-25 03:00", "2020-02-25 04:00"]
-    with pytest.raises(lw.InputError, match=r"no dates.*--time"):
+    with pytest.raises(lw.InputError, match=r"no dates.*time="):
         read(text)
 
 
 def test_a_missing_zone_is_stated_and_can_be_given(read):
     reference = read(table(["2020-01-01T00:00Z", "2020-01-01T01:00Z"]))
     site = table(["2020-01-01 01:00", "2020-01-01 02:00"])
-    assert any("no time zone" in note and "--tz" in note for note in read(site).notes)
-    assert not any("--tz" in note for note in reference.notes)
+    assert any(m.code == "read.no_zone" and "tz=" in m for m in read(site).notes)
+    assert not any("tz=" in note for note in reference.notes)
     for zone in ("+1", "+01:00", "UTC+1", "europe/vienna", "CET", 1):
         assert read(site, tz=zone).index.equals(reference.index)
 
@@ -99,13 +99,13 @@ def test_zone_in_the_header(read, stamps, line):
 
 def test_local_time_without_a_zone_is_a_warning(read):
     series = read(table(["2020-01-01 01:00", "2020-01-01 02:00"], "Local time"))
-    assert "--tz" in series.warnings[0]
+    assert series.warnings[0].code == "read.local_time"
 
 
 def test_written_offsets_outrank_the_option(read, stamps):
     series = read(table(["2020-01-01 01:00+01:00", "2020-01-01 02:00+01:00"]), tz="-5")
     assert stamps(series)[0] == "2020-01-01 00:00"
-    assert "--tz was not applied" in series.warnings[0]
+    assert series.warnings[0].code == "read.own_offset"
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_stamp_positions(read, stamp, minute):
 
 def test_hours_up_to_24_are_a_warning(read):
     series = read(table([f"2020-01-01,{hour}" for hour in range(1, 25)], "date,hour"))
-    assert "--stamp end" in series.warnings[0]
+    assert series.warnings[0].code == "read.hour_24"
 
 
 @pytest.mark.parametrize("start", ["2021-03-27", "2021-10-30"])
@@ -132,7 +132,7 @@ def test_daylight_saving(read, start):
 
 def test_a_clock_that_ignores_daylight_saving(read):
     text = table(pd.date_range("2021-03-27", periods=72, freq="h"))
-    with pytest.raises(lw.InputError, match=r"2021-03-28 02:00.*--tz UTC\+01:00"):
+    with pytest.raises(lw.InputError, match=r"2021-03-28 02:00.*tz='UTC\+01:00'"):
         read(text, tz="Europe/Vienna")
     assert read(text, tz="CET").index.equals(read(text, tz="+1").index)
 
@@ -145,11 +145,11 @@ def test_continuity_settles_the_date_order(read, pattern):
 
 def test_a_tie_between_date_orders_is_asked(read, stamps):
     text = table(["02/03/2020 00:00", "02/03/2020 01:00"])
-    with pytest.raises(lw.InputError, match=r"2020-03-02 or 2020-02-03. Give --date-order"):
+    with pytest.raises(lw.InputError, match=r"2020-03-02 or 2020-02-03. Give date_order="):
         read(text)
     assert stamps(read(text, date_order="mdy"))[0] == "2020-02-03 00:00"
     assert stamps(read(text.replace("time", "time (dd/mm/yyyy)")))[0] == "2020-03-02 00:00"
-    with pytest.raises(lw.InputError, match="--date-order mdy"):
+    with pytest.raises(lw.InputError, match="date_order='mdy'"):
         read(text.replace("02/", "22/"), date_order="mdy")
 
 
@@ -166,8 +166,8 @@ def test_a_stated_step_for_sparse_data(read):
     series = read(text, step=10)
     assert (len(series.frame), (series.index[-1] - series.index[0]) / series.step + 1) == (4, 8)
     assert not series.warnings
-    assert "--step" in read(text).warnings[0]
-    with pytest.raises(lw.InputError, match="--step 60"):
+    assert read(text).warnings[0].code == "read.off_step"
+    with pytest.raises(lw.InputError, match="step=60"):
         read(text, step=60)
 
 
@@ -179,7 +179,7 @@ def test_daily_data_with_gaps(read):
 def test_a_change_of_step_is_a_warning(read):
     fine = pd.date_range("2020-01-01", periods=288, freq="10min")
     series = read(table([*fine, *pd.date_range("2020-01-03", periods=48, freq="h")]))
-    assert "longer step" in series.warnings[0]
+    assert series.warnings[0].code == "read.changing_step"
 
 
 def test_wandering_seconds(read):
@@ -197,7 +197,7 @@ def test_repeats_are_reported(read):
 
 
 def test_stamps_that_lost_their_minutes_are_refused(read):
-    with pytest.raises(lw.InputError, match="repeat a stamp with other values"):
+    with pytest.raises(lw.InputError, match="repeat a timestamp with other values"):
         read(table(pd.date_range("2020-01-01", periods=60, freq="10min").strftime("%Y%m%d%H")))
 
 

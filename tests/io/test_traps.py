@@ -126,10 +126,10 @@ def test_a_code_that_the_header_declares(read):
 
 
 @pytest.mark.parametrize(
-    ("columns", "words"),
+    ("columns", "code"),
     [
-        ({"speed (yd/s)": SPEED}, "unit 'yd/s' is unknown"),
-        ({"speed": 0.14}, "never changes"),
+        ({"speed (yd/s)": SPEED}, "read.unknown_unit"),
+        ({"speed": 0.14}, "sensor.constant"),
         (
             {
                 "speed": [77.7] * 5
@@ -137,18 +137,18 @@ def test_a_code_that_the_header_declares(read):
                     *SPEED[5:] - 5,
                 ]
             },
-            "--missing",
+            "read.possible_code",
         ),
-        ({"station": ["A"] * 6 + ["B"] * 6, "speed": SPEED}, "several series"),
+        ({"station": ["A"] * 6 + ["B"] * 6, "speed": SPEED}, "read.mixed_series"),
     ],
 )
-def test_doubts_are_warnings(read, columns, words):
-    assert any(words in warning for warning in read(table(columns)).warnings)
+def test_doubts_are_warnings(read, columns, code):
+    assert code in [warning.code for warning in read(table(columns)).warnings]
 
 
 def test_a_year_in_unnamed_knots_is_doubted(read):
     days = pd.date_range("2021", periods=365, name="time")
-    assert "--unit" in read(table({"speed": 14 + np.arange(365) % 3 / 2}, days)).warnings[0]
+    assert "unit=" in read(table({"speed": 14 + np.arange(365) % 3 / 2}, days)).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -178,7 +178,7 @@ def test_what_the_header_says_of_the_stamps(read, head, title, late):
 )
 def test_a_zone_that_is_not_understood_is_a_warning(read, head, title, suffix):
     text = head + table({"speed": SPEED}, HOURS.strftime(f"%Y-%m-%d %H:%M{suffix}").rename(title))
-    assert "give --tz" in read(text).warnings[0]
+    assert read(text).warnings[0].code == "read.local_time"
     assert read(text, tz="-6").index[0] == pd.Timestamp("2021-01-01 06:00Z")
 
 

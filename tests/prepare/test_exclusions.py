@@ -28,7 +28,7 @@ def test_day_first_dates_remove_the_right_days_and_an_unknown_order_is_asked_for
     text = HEAD + "All,02/03/2020,04/03/2020"
     assert lost(excluding(text, "day-first")) == ["03-02 00", "03-04 23"]
     assert lost(excluding(text, "mdy")) == ["02-03 00", "04-03 23"]
-    with pytest.raises(InputError, match="--exclusions-date-order"):
+    with pytest.raises(InputError, match="exclusions_date_order="):
         excluding(text)
 
 

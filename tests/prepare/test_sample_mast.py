@@ -8,7 +8,7 @@ import pytest
 from synthetic_mast import prepare, removed, warned
 
 from longwind.io.api import read
-from longwind.prepare.exclusions import read_exclusions
+from longwind.io.exclusions import read_exclusions
 from longwind.prepare.quality import clean_series
 
 
@@ -87,4 +87,4 @@ def test_the_reanalysis_loses_nothing(sample_data, node):
 )
 def test_the_publishers_other_logs_hold_the_same_periods(sample_data, brightwind_demo, name):
     own, other = map(read_exclusions, (sample_data / "exclusions.csv", brightwind_demo / name))
-    assert {(p.start, p.stop) for p in other} == {(p.start, p.stop) for p in own}
+    assert {entry.period for entry in other} == {entry.period for entry in own}

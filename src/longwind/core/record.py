@@ -1,4 +1,4 @@
-"""Everything that was read from one source: several channels on shared stamps."""
+"""Everything that was read from one source: several channels on shared timestamps."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import pandas as pd
 
-from longwind.core.messages import WarningsAndNotes
+from longwind.core.messages import Message
 
 #: Units: m/s, degrees from, K, Pa, kg/m³, percent, m, m.
 Quantity: TypeAlias = Literal[
@@ -21,6 +21,7 @@ Quantity: TypeAlias = Literal[
 ]
 Statistic: TypeAlias = Literal["mean", "std", "min", "max"]
 Stamp: TypeAlias = Literal["start", "centre", "end", "instant"]
+Kind: TypeAlias = Literal["mast", "lidar", "station", "reanalysis"]
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Channel:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Record(WarningsAndNotes):
+class Record:
     """The channels of one mast, station or reanalysis point.
 
     Attributes
@@ -61,11 +62,11 @@ class Record(WarningsAndNotes):
     source : str
         A short name for messages and reports: a file or folder name, never a full path.
     zone, stamp : str
-        The time zone and stamp position in which the *source* was taken to be written.
-    notes : tuple of str
-        What was chosen or assumed, each a sentence that names the option that overrides it.
-    warnings : tuple of str
-        What may make the numbers wrong.
+        The time zone and timestamp position in which the *source* was taken to be written.
+    kind : {"mast", "lidar", "station", "reanalysis"}, optional
+        What the source is, if its format settles that.
+    messages : tuple of Message
+        What was chosen or assumed, and what may make the numbers wrong.
     counts : dict
         How many rows or values were dropped or changed, by reason.
     """
@@ -80,8 +81,8 @@ class Record(WarningsAndNotes):
     stamp: Stamp = "start"
     latitude: float | None = None
     longitude: float | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    kind: Kind | None = None
+    messages: tuple[Message, ...] = ()
     counts: dict[str, int] = field(default_factory=dict)
 
     def find(self, quantity: Quantity, statistic: Statistic = "mean") -> list[Channel]:

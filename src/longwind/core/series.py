@@ -1,79 +1,142 @@
 """The wind series: speed and direction at one place and height."""
 
-from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from longwind.core.arrays import Floats
-from longwind.core.errors import InputError
-from longwind.core.messages import WarningsAndNotes
-from longwind.core.record import Record
-from longwind.core.timestamps import infer_step, period_text, to_utc
+from longwind.core.errors import InputError, is_number, under
+from longwind.core.messages import Message, WarningsAndNotes, warning
+from longwind.core.record import Kind, Record
+from longwind.core.settings import Settings
+from longwind.core.timestamps import infer_step, nanoseconds, period_text, to_utc
 
-_NAMES = ("speed", "direction")
-_COLUMNS = pd.Index(_NAMES)
+_HIGHEST = {"speed": np.finfo(float).max, "direction": 360.0}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class WindSeries(WarningsAndNotes):
-    """Speed and direction at one place and height, as `longwind.read` returns it.
+    """Speed and direction at one place and height.
+
+    `longwind.read` and `from_frame` make one. A series that was made or changed by hand is
+    checked like a DataFrame wherever it is passed in.
 
     Attributes
     ----------
     frame : pandas.DataFrame
         ``speed`` [m/s] and ``direction`` [degrees from], NaN where missing. The index is UTC,
-        rising and unique, and may have gaps. Stamps are interval starts unless `instant`.
+        rising and unique, and may have gaps. Timestamps are interval starts unless `instant`.
     step : pandas.Timedelta
-        The usual time between stamps.
+        The usual time between timestamps.
     height : float, optional
         Height above ground [m].
     source : str
         A short name for messages and reports.
+    kind : {"mast", "lidar", "station", "reanalysis"}, optional
+        What measured or modelled the wind; None if that is unknown.
     instant : bool
         Whether the values are instantaneous, as ERA5's are, and not interval means.
+    latitude, longitude : float, optional
+        The position [degrees north, degrees east].
     notes, warnings : tuple of str
         What was chosen or assumed, and what may make the numbers wrong.
     record : Record, optional
-        All the channels of the source, with `speed_column` and `direction_column` naming the
-        two in `frame`. `alone` says that the user named the speed column, so that no twin
-        sensor may stand in for it.
+        All the channels of the source.
+    speed_column, direction_column : str
+        The channels of `record` that are in `frame`.
+    alone : bool
+        Whether the user named the speed column, so that no twin sensor may stand in for it.
     """
 
     frame: pd.DataFrame
     step: pd.Timedelta
     height: float | None = None
     source: str = "series"
+    kind: Kind | None = None
     instant: bool = False
     latitude: float | None = None
     longitude: float | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    record: Record | None = field(default=None)
+    record: Record | None = None
     speed_column: str = "speed"
     direction_column: str | None = None
     alone: bool = False
 
+    @classmethod
+    def from_frame(
+        cls,
+        frame: pd.DataFrame,
+        *,
+        height: float | None = None,
+        kind: Kind | None = None,
+        step: timedelta | str | float | None = None,
+        source: str = "series",
+        instant: bool = False,
+        latitude: float | None = None,
+        longitude: float | None = None,
+    ) -> "WindSeries":
+        """Make a checked series from a DataFrame, which is left untouched.
+
+        For other column names, units or time zones, pass the DataFrame to `longwind.read`.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+            ``speed`` [m/s] and optionally ``direction`` [degrees from], on a DatetimeIndex. A
+            naive index is UTC.
+        height : float, optional
+            Height above ground [m].
+        kind : {"mast", "lidar", "station", "reanalysis"}, optional
+            What measured or modelled the wind.
+        step : timedelta, str or float, optional
+            The logging interval, such as ``"10min"``, or a number [min]. By default the commonest
+            gap between timestamps.
+        source : str, default "series"
+            A short name for messages and reports.
+        instant : bool, default False
+            Whether the values are instantaneous, and not means from each timestamp on.
+        latitude, longitude : float, optional
+            The position [degrees north, degrees east].
+
+        Returns
+        -------
+        WindSeries
+            Sorted by time. Impossible values are missing, and counted in its ``warnings``.
+
+        Raises
+        ------
+        InputError
+            If the frame or one of the other arguments cannot be used.
+        """
+        series = as_series(frame, source)
+        stated: Any = series.step if step is None else step
+        series = replace(series, height=height, kind=kind, step=stated, instant=instant)
+        return as_series(replace(series, latitude=latitude, longitude=longitude), source)
+
     @property
     def index(self) -> pd.DatetimeIndex:
-        """The stamps."""
+        """The timestamps."""
         return self.frame.index
 
     @property
     def speed(self) -> Floats:
         """Speeds [m/s]; do not write to the array."""
-        return _values(self.frame, "speed")
+        return self.frame["speed"].to_numpy()
 
     @property
     def direction(self) -> Floats:
         """Directions [degrees from], all NaN if the source has none."""
-        return _values(self.frame, "direction")
+        return self.frame["direction"].to_numpy()
 
     def __repr__(self) -> str:
         height = "" if self.height is None else f" at {self.height:g} m"
         return (
-            f"<WindSeries {self.source!r}{height}: {len(self.frame):,} stamps of "
+            f"<WindSeries {self.source!r}{height}: {len(self.frame):,} timestamps of "
             f"{self.step.total_seconds() / 60:g} min, {period_text(self.index)}>"
         )
 
@@ -81,11 +144,14 @@ class WindSeries(WarningsAndNotes):
 SeriesLike: TypeAlias = WindSeries | pd.DataFrame
 
 
-def _values(frame: pd.DataFrame, name: str) -> Floats:
-    # Selecting a column costs pandas as much as a pass over ten years of hours.
-    if frame.columns.is_(_COLUMNS):
-        return frame.to_numpy()[:, _NAMES.index(name)]
-    return frame[name].to_numpy()
+class _Description(Settings):
+    """What a user may state about a `WindSeries`."""
+
+    height: float | None = Field(None, gt=0)
+    kind: Kind | None = None
+    instant: bool = False
+    latitude: float | None = Field(None, ge=-90, le=90)
+    longitude: float | None = Field(None, ge=-360, le=360)
 
 
 def placed(series: WindSeries, at: tuple[float, float] | None) -> WindSeries:
@@ -97,25 +163,61 @@ def wind_frame(
     index: pd.DatetimeIndex, speed: Floats, direction: Floats | None = None
 ) -> pd.DataFrame:
     """The frame of a `WindSeries`, with copies of the arrays."""
-    values = np.empty((2, len(index)))
-    values[0], values[1] = speed, np.nan if direction is None else direction
-    return frame_around(index, values)
+    columns = {"speed": speed, "direction": np.nan if direction is None else direction}
+    return pd.DataFrame(columns, index, dtype=float)
 
 
-def frame_around(index: pd.DatetimeIndex, values: Floats) -> pd.DataFrame:
-    """The frame of a `WindSeries` that shares `values`: a row of speeds and one of directions."""
-    return pd.DataFrame(values.T, index, _COLUMNS.view(), copy=False)
-
-
-def as_series(data: SeriesLike, role: str = "series", *, copy: bool = True) -> WindSeries:
+def as_series(data: SeriesLike, role: str = "series") -> WindSeries:
     """Check a caller's data and return it as a `WindSeries`; the input is left untouched.
 
-    A DataFrame needs a DatetimeIndex (naive means UTC) and a ``speed`` column; ``direction`` is
+    A frame needs a DatetimeIndex (naive means UTC) and a ``speed`` column; ``direction`` is
     optional. Impossible values become missing and are counted in the warnings. `role` names the
-    data in messages. Without `copy` the result may share the caller's arrays, and must not be kept.
+    data in messages. A sound `WindSeries` is returned as it is.
     """
-    if isinstance(data, WindSeries):
-        return data
+    if not isinstance(data, WindSeries):
+        frame, found = _checked(data, role)
+        return WindSeries(frame=frame, step=infer_step(frame.index), source=role, warnings=found)
+    if not _is_sound(data.frame):
+        frame, found = _checked(data.frame, role)
+        data = replace(data, frame=frame, warnings=(*data.warnings, *found))
+    stated = {name: getattr(data, name) for name in _Description.model_fields}
+    with under(f"The {role}"):
+        checked = dict(_Description.from_keywords(**stated), step=_checked_step(data))
+    same = isinstance(data.step, pd.Timedelta) and checked == {**stated, "step": data.step}
+    return data if same else replace(data, **checked)
+
+
+def _is_sound(frame: Any) -> bool:
+    """Whether a frame is as `WindSeries` describes it."""
+    if not (isinstance(frame, pd.DataFrame) and frame.index.dtype == "datetime64[ns, UTC]"):
+        return False
+    if not (frame.index.is_monotonic_increasing and frame.index.is_unique):
+        return False
+    if any(list(frame.columns).count(name) != 1 for name in _HIGHEST):
+        return False
+    columns = ((frame[name].to_numpy(), top) for name, top in _HIGHEST.items())
+    return all(v.dtype == float and not ((v < 0) | (v >= top)).any() for v, top in columns)
+
+
+def _checked_step(series: WindSeries) -> pd.Timedelta:
+    given: Any = series.step
+    try:
+        step = pd.Timedelta(minutes=given) if is_number(given) else pd.Timedelta(given)
+    except (TypeError, ValueError, OverflowError):
+        step = pd.NaT
+    if not step >= pd.Timedelta(milliseconds=1):
+        raise InputError(f"the step must be a length of time such as '10min', not {given!r}.")
+    closer = np.diff(nanoseconds(series.index)) < 0.9 * step.value
+    if 2 * np.count_nonzero(closer) > len(closer) and (usual := infer_step(series.index)) < step:
+        raise InputError(
+            f"the step is {step.total_seconds() / 60:g} min, but most timestamps are closer, "
+            f"usually {usual.total_seconds() / 60:g} min apart."
+        )
+    return step
+
+
+def _checked(data: Any, role: str) -> tuple[pd.DataFrame, tuple[Message, ...]]:
+    """The sound frame that a caller's DataFrame gives, and what had to be dropped."""
     if not isinstance(data, pd.DataFrame):
         raise InputError(
             f"The {role} is a {type(data).__name__}. Pass what longwind.read returns, or a "
@@ -126,65 +228,45 @@ def as_series(data: SeriesLike, role: str = "series", *, copy: bool = True) -> W
     if data.empty:
         raise InputError(f"The {role} has no rows.")
     if data.index.hasnans:
-        raise InputError(f"The {role} has {data.index.isna().sum()} rows without a time stamp.")
+        raise InputError(f"The {role} has {data.index.isna().sum()} rows without a timestamp.")
     if "speed" not in data.columns:
         raise InputError(f"The {role} has no 'speed' column; it has {list(data.columns)}.")
-    values, warnings = _possible(_speed_and_direction(data, role, copy), role)
-    frame = frame_around(to_utc(data.index), values)
-    if not (data.index.is_monotonic_increasing and data.index.is_unique):
-        frame = frame.sort_index(kind="stable")
-        if not frame.index.is_unique:
-            frame, more = _without_repeats(frame, role)
-            warnings += more
-    return WindSeries(frame=frame, step=infer_step(frame.index), source=role, warnings=warnings)
-
-
-def _speed_and_direction(data: pd.DataFrame, role: str, copy: bool) -> Floats:
-    if data.columns.is_(_COLUMNS) or tuple(data.columns) == _NAMES:
-        values = data.to_numpy().T
-        if values.dtype == np.float64:
-            return values.copy() if copy or not values[0].flags.contiguous else values
-    values = np.full((2, len(data)), np.nan)
-    for row, name in zip(values, _NAMES, strict=True):
-        if name not in data.columns:
-            continue
-        if data[name].ndim != 1:
-            raise InputError(f"The {role} has more than one '{name}' column.")
-        try:
-            row[:] = data[name].to_numpy(dtype=float, na_value=np.nan)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"The {role}'s '{name}' column is not numeric: {error}") from error
-    return values
-
-
-def _possible(values: Floats, role: str) -> tuple[Floats, tuple[str, ...]]:
-    """Impossible values made missing, with a warning for each column, and north written as 0."""
-    tops = np.array([np.finfo(float).max, 360.0])
-    if not (
-        any(
-            np.fmin.reduce(r) < 0 or np.fmax.reduce(r) >= t
-            for r, t in zip(values, tops, strict=True)
-        )
-    ):
-        return values, ()
-    values, warnings = values.copy(), []
-    for row, name, top in zip(values, _NAMES, tops, strict=True):
-        if (impossible := (row < 0) | (row > top)).any():
-            warnings.append(
-                f"{impossible.sum():,} impossible {name} values in the {role} (such as "
-                f"{row[impossible][0]:g}) were taken as missing."
+    columns, found = {name: _numbers(data, name, role) for name in _HIGHEST}, []
+    for name, values in columns.items():
+        if (impossible := (values < 0) | (values > _HIGHEST[name])).any():
+            found.append(
+                warning(
+                    "read.impossible_in_memory",
+                    f"{impossible.sum():,} impossible {name} values in the {role} (such as "
+                    f"{values[impossible][0]:g}) were taken as missing.",
+                )
             )
-            row[impossible] = np.nan
-    values[1, values[1] == 360.0] = 0.0
-    return values, tuple(warnings)
-
-
-def _without_repeats(frame: pd.DataFrame, role: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    distinct = frame[~frame.reset_index().duplicated().to_numpy()]
-    if not distinct.index.is_unique:
-        stamp = distinct.index[distinct.index.duplicated()][0]
-        raise InputError(
-            f"The {role} has different values for the same stamp, first at {stamp:%Y-%m-%d %H:%M} "
-            "UTC. If it is in local time with daylight saving, give the index its time zone."
+            values[impossible] = np.nan
+    columns["direction"][columns["direction"] == 360.0] = 0.0
+    frame = wind_frame(to_utc(data.index), **columns).sort_index(kind="stable")
+    if not frame.index.is_unique:
+        frame = frame[~frame.reset_index().duplicated().to_numpy()]
+        if not frame.index.is_unique:
+            raise InputError(
+                f"The {role} has different values for the same timestamp, first at "
+                f"{frame.index[frame.index.duplicated()][0]:%Y-%m-%d %H:%M} UTC.",
+                remedy=["If it is in local time with daylight saving, give the index its zone."],
+            )
+        found.append(
+            warning(
+                "read.repeated_in_memory",
+                f"{len(data) - len(frame):,} repeated rows of the {role} were dropped.",
+            )
         )
-    return distinct, (f"{len(frame) - len(distinct):,} repeated rows of the {role} were dropped.",)
+    return frame, tuple(found)
+
+
+def _numbers(data: pd.DataFrame, name: str, role: str) -> Floats:
+    if name not in data.columns:
+        return np.full(len(data), np.nan)
+    if data[name].ndim != 1:
+        raise InputError(f"The {role} has more than one '{name}' column.")
+    try:
+        return np.array(data[name].to_numpy(dtype=float, na_value=np.nan))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The {role}'s '{name}' column is not numeric: {error}") from error

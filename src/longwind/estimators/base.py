@@ -159,7 +159,7 @@ class Estimator(ABC):
         Estimator
             The model itself, fitted.
         """
-        measured, references = as_series(site, "site", copy=False), self._series(reference)
+        measured, references = as_series(site, "site"), self._series(reference)
         pairs = pair(measured, references)
         if len(pairs.rows) < 2:
             raise InputError("The site and the reference have only one step in common.")
@@ -227,7 +227,7 @@ class Estimator(ABC):
                 remedy=["Use auto or multiple-regression for several."],
             )
         return [
-            as_series(data, "reference" if len(given) == 1 else f"reference {number}", copy=False)
+            as_series(data, "reference" if len(given) == 1 else f"reference {number}")
             for number, data in enumerate(given, 1)
         ]
 

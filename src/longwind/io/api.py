@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from longwind.core.errors import InputError
+from longwind.core.messages import warning
 from longwind.core.record import Record
 from longwind.core.series import WindSeries
 from longwind.core.settings import takes
 from longwind.core.timestamps import from_nanoseconds, nanoseconds
 from longwind.io.channels import read_tables
-from longwind.io.files import Paths, expand
+from longwind.io.content import Tabular, in_frames
+from longwind.io.files import expand
 from longwind.io.grid.api import is_grid, read_grid
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks, listed
@@ -22,20 +24,21 @@ _GRID_SUFFIXES = (".nc", ".nc4", ".grib", ".grb", ".grib2", ".grb2")
 
 
 @takes(ReadOptions)
-def read(source: Paths, **options: Any) -> WindSeries:
+def read(source: Tabular, **options: Any) -> WindSeries:
     """Read a wind series from a logger, station or reanalysis file, recognised by its content.
 
     Parameters
     ----------
-    source : path or list of paths
+    source : path, list of paths or pandas.DataFrame
         A file, a folder or a glob pattern, or several of those. All must be of one mast, station
-        or gridded product.
+        or gridded product. A DataFrame is read as the same table in a file would be; its
+        timestamps may be in its index.
     **options
 
     Returns
     -------
     WindSeries
-        Speed [m/s] and direction [degrees] on UTC stamps. Its ``notes`` say what was chosen and
+        Speed [m/s] and direction [degrees] on UTC timestamps. Its ``notes`` say what was chosen and
         assumed, and its ``warnings`` what may be wrong.
 
     Raises
@@ -47,14 +50,17 @@ def read(source: Paths, **options: Any) -> WindSeries:
     return select(read_record(source, settings), settings)
 
 
-def read_record(source: Paths, options: ReadOptions) -> Record:
+def read_record(source: Tabular, options: ReadOptions, role: str = "DataFrame") -> Record:
     """Every recognised channel of `source`, in the units of `longwind.core.record.Quantity`.
 
-    A JSON file that is named beside data files is taken as their metadata.
+    A JSON file that is named beside data files is taken as their metadata. `role` names a
+    DataFrame in messages.
     """
-    files = expand(source)
     if options.tz:
         parse_zone(options.tz)
+    if frames := in_frames(source, role):
+        return read_tables(frames, options)
+    files = expand(source)
     described = [file for file in files if file.suffix.lower() == ".json"]
     if len(described) == 1 < len(files) and options.metadata is None:
         files.remove(described[0])
@@ -68,9 +74,10 @@ def read_record(source: Paths, options: ReadOptions) -> Record:
         )
     record = read_grid(grids, at=options.at, interpolation=options.interpolation or "bilinear")
     if others:
-        skipped = f"{record.source}: left out, being no grids: {listed(f.name for f in others)}."
-        record = replace(record, warnings=(*record.warnings, skipped))
-    return restamp(record, options)
+        names = listed(file.name for file in others)
+        skipped = warning("read.not_grids", f"Left out, being no grids: {names}.")
+        record = replace(record, messages=(*record.messages, skipped.under(record.source)))
+    return restamp(replace(record, kind="reanalysis"), options)
 
 
 def _split(files: list[Path]) -> tuple[list[Path], list[Path]]:
@@ -92,15 +99,17 @@ def restamp(record: Record, options: ReadOptions) -> Record:
     written = nanoseconds(record.table.index) + round(ELAPSED[record.stamp] * step)
     starts = clock_to_utc(written, zone, record.source, remarks) - round(ELAPSED[stamp] * step)
     if (str(zone), stamp) != (record.zone, record.stamp):
-        remarks.warn(
-            f"By its format {record.source} has {record.stamp} stamps in {record.zone}, but the "
-            f"options make them {stamp} stamps in {zone}."
+        remarks.add(
+            warning(
+                "read.grid_clock_changed",
+                f"By its format it has {record.stamp} timestamps in {record.zone}, but the "
+                f"options make them {stamp} timestamps in {zone}.",
+            )
         )
     return replace(
         record,
         table=record.table.set_axis(from_nanoseconds(starts)),
         zone=str(zone),
         stamp=stamp,
-        notes=(*record.notes, *remarks.notes),
-        warnings=(*record.warnings, *remarks.warnings),
+        messages=(*record.messages, *remarks.messages),
     )

@@ -1,5 +1,6 @@
 """Small tables of text, such as registers, power curves and exclusion logs."""
 
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pyarrow as pa
 
 from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
-from longwind.io.content import load
+from longwind.io.content import Content, contents, in_frames
 from longwind.io.dates import NO_TIME, choose_order, parse_dates
 from longwind.io.numbers import MISSING_WORD, Column, parse_numbers
 from longwind.io.options import ReadOptions
@@ -16,17 +17,22 @@ from longwind.io.remarks import Remarks, listed
 from longwind.io.sheet import read_sheet
 
 
-def read_cells(path: str | Path, options: ReadOptions | None = None) -> pd.DataFrame:
-    """A table in any encoding, separator or workbook, as named columns of text.
+def read_cells(
+    path: str | Path | pd.DataFrame, options: ReadOptions | None = None, *, role: str = "table"
+) -> pd.DataFrame:
+    """A table in any encoding, separator or workbook, or a DataFrame, as named columns of text.
 
     Title lines and empty rows are left out. Names and cells are stripped, an empty cell is
     ``""``, and a repeated name gets `` (2)``. The index holds each row's line number in the file,
     for messages. ``attrs["preamble"]`` is the text above the names, and
     ``attrs["labels"]`` has each column's cells in further header rows, such as its unit. Of a
     workbook, the first sheet with content is read unless `options` name another.
+    ``attrs["source"]`` names the table in messages: the file's name, or the `role` of a DataFrame.
     """
     options = options or ReadOptions()
-    sheet = read_sheet(next(load(Path(path), options, Remarks())), options)
+    frames = in_frames([path], role)
+    file: Path | Content = frames[0] if frames else _file(path, role)
+    sheet = read_sheet(next(contents(file, options, Remarks())), options)
     if sheet.widths is not None and (sheet.widths < 0).any():
         for row in np.flatnonzero(sheet.widths < 0):
             if any(sheet.row(row)):
@@ -40,10 +46,25 @@ def read_cells(path: str | Path, options: ReadOptions | None = None) -> pd.DataF
     named = np.array([bool(sheet.written[name]) for name in frame.columns])
     comment = frame.iloc[:, 0].str.startswith("# ")
     frame = frame.loc[filled.any(axis=1) & ~comment, filled.any(axis=0) | named]
+    # Typed numbers have become text with a point.
+    typed = any(pa.types.is_floating(column.type) for column in sheet.columns.values())
+    decimal = "." if typed else options.decimal or sheet.decimal
     frame.attrs.update(
-        preamble=sheet.preamble, labels=sheet.labels, decimal=options.decimal or sheet.decimal
+        source=file.name, preamble=sheet.preamble, labels=sheet.labels, decimal=decimal
     )
-    return frame
+    return frame.rename_axis("row" if sheet.container == "DataFrame" else "line")
+
+
+def _file(path: object, role: str) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"The {role} must be a file or a DataFrame, not a {type(path).__name__}.")
+    return Path(path)
+
+
+def where(source: str, cells: pd.DataFrame | pd.Series, wrong: Bools | pd.Series) -> str:
+    """The place of the first of the `wrong` rows, for messages; `source` may be empty."""
+    place = f"{cells.index.name or 'line'} {cells.index[wrong.argmax()]}"
+    return f"{source}, {place}" if source else place
 
 
 def to_numbers(column: pd.Series, source: str, decimal: str | None = None) -> Floats:
@@ -52,14 +73,14 @@ def to_numbers(column: pd.Series, source: str, decimal: str | None = None) -> Fl
     Empty cells and words such as ``NaN`` become NaN. Other text is an `InputError` that names
     `source`, the line and the column.
     """
-    label = f"{source}, column {column.name!r}"
+    label = f"{source}{', ' if source else ''}column {column.name!r}"
     values, unreadable = parse_numbers(_arrow(column), label, decimal, column.attrs.get("decimal"))
     _require_readable(column, unreadable, source, "a number")
     return np.array(values)
 
 
 def to_stamps(column: pd.Series, source: str, date_order: str | None = None) -> pd.DatetimeIndex:
-    """A column of `read_cells` as stamps, NaT for an empty cell.
+    """A column of `read_cells` as timestamps, NaT for an empty cell.
 
     The result is naive, as written, unless the cells carry offsets; then it is UTC.
     `date_order` is ``dmy``, ``mdy`` or ``ymd``. Without it, dates that read both ways are an
@@ -84,9 +105,8 @@ def _arrow(column: pd.Series) -> Column:
 
 def _require_readable(column: pd.Series, wrong: Bools, source: str, expected: str) -> None:
     if wrong.any():
-        row = int(wrong.argmax())
         within = "" if column.name is None else f", column {column.name!r}"
         raise InputError(
-            f"{source}, line {column.index[row]}{within}: "
-            f"{listed([column.iloc[row]])} is not {expected}."
+            f"{where(source, column, wrong)}{within}: "
+            f"{listed([column[wrong].iloc[0]])} is not {expected}."
         )

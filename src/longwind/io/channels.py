@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -9,8 +10,11 @@ from typing import cast
 from longwind.core.arrays import Floats
 from longwind.core.directions import from_components
 from longwind.core.errors import InputError
-from longwind.core.record import Channel, Quantity, Record
+from longwind.core.messages import Option, note, set_by, warning
+from longwind.core.record import Channel, Kind, Quantity, Record
+from longwind.core.settings import in_memory
 from longwind.io import header, values
+from longwind.io.content import Content
 from longwind.io.files import source_name
 from longwind.io.meanings import Meanings, page_meanings
 from longwind.io.names import Meaning
@@ -18,7 +22,7 @@ from longwind.io.options import ReadOptions
 from longwind.io.page import Conventions, Page
 from longwind.io.remarks import Remarks, listed
 from longwind.io.table import UnrelatedTableError, assemble
-from longwind.io.task43 import Station, read_stations
+from longwind.io.task43 import Location, read_locations
 from longwind.io.units import UNITS, Unit, speed_unit
 
 _CALM = ("calm", "calme", "calma", "windstille")
@@ -29,11 +33,10 @@ _WORDS: dict[str | None, dict[str, float]] = {
 }
 
 
-def read_tables(files: list[Path], options: ReadOptions) -> Record:
-    """The record of one mast or station from its text, workbook or Parquet files."""
-    metadata = [Path(options.metadata)] if options.metadata else []
-    stations = read_stations(metadata[0]) if metadata else []
-    reader = _ChannelReader(options, stations, Remarks(source_name(files)))
+def read_tables(files: Sequence[Path | Content], options: ReadOptions) -> Record:
+    """The record of one mast or station from its text, workbook or Parquet files, or DataFrames."""
+    reader = _ChannelReader(options, Remarks(source_name(files)))
+    metadata = [] if in_memory(options.metadata) else [Path(options.metadata or "")]
     table = assemble(files, options, reader.extract, reader.remarks)
     meanings = {name: reader.meanings[name] for name in table.frame.columns}
     return Record(
@@ -42,13 +45,13 @@ def read_tables(files: list[Path], options: ReadOptions) -> Record:
         step=table.step,
         source=table.source,
         format=table.format,
-        files=(*files, *metadata),
+        files=(*(file for file in files if isinstance(file, Path)), *metadata),
         zone=table.zone,
         stamp=table.stamp,
         latitude=reader.position[0],
         longitude=reader.position[1],
-        notes=table.notes,
-        warnings=table.warnings,
+        kind=reader.kind,
+        messages=table.messages,
         counts=table.counts,
     )
 
@@ -56,17 +59,18 @@ def read_tables(files: list[Path], options: ReadOptions) -> Record:
 class _ChannelReader:
     """Converts one page after another, and remembers what their columns mean."""
 
-    def __init__(self, options: ReadOptions, stations: list[Station], remarks: Remarks) -> None:
+    def __init__(self, options: ReadOptions, remarks: Remarks) -> None:
         self.options = options
-        self.stations = stations
+        self.locations = [] if options.metadata is None else read_locations(options.metadata)
         self.unit = speed_unit(options.unit) if options.unit else None
         self.remarks = remarks
         self.meanings: Meanings = {}
         self.position: tuple[float | None, float | None] = (None, None)
+        self.kind: Kind | None = None
 
     def extract(self, page: Page) -> tuple[dict[str, Floats], Conventions]:
-        station = self._station(page)
-        meanings = page_meanings(page, self.options, station)
+        location = self._location(page)
+        meanings = page_meanings(page, self.options, location)
         raw = {
             name: page.values(name, self.options, self.remarks, _WORDS.get(meaning.quantity))
             for name, meaning in meanings.items()
@@ -81,26 +85,31 @@ class _ChannelReader:
             raise _no_speed(page, meanings)
         self._remember(page, {name: meanings[name] for name in columns})
         if self.position[0] is None:
-            self.position = _position(page, station)
-        return columns, _with_metadata(page.conventions, station, self.options)
+            self.position = _position(page, location)
+        self.kind = self.kind or (location and location.kind) or page.form.kind
+        return columns, _with_metadata(page.conventions, location, self.options)
 
-    def _station(self, page: Page) -> Station | None:
+    def _location(self, page: Page) -> Location | None:
         """The location of the metadata that names most of the page's columns."""
-        if not self.options.metadata:
+        if self.options.metadata is None:
             return None
         names = {name.lower() for name in page.value_columns}
-        station = max(self.stations, key=lambda s: len(names & s.columns.keys()), default=None)
-        if station is None or not names & station.columns.keys():
+        location = max(self.locations, key=lambda s: len(names & s.columns.keys()), default=None)
+        if location is None or not names & location.columns.keys():
             raise InputError(
-                f"{Path(self.options.metadata).name} (--metadata) describes none of the columns "
-                f"of {page.sheet.source}, which are {listed(page.value_columns)}."
+                Option("metadata"),
+                f" describes none of the columns of {page.sheet.source}, which are "
+                f"{listed(page.value_columns)}.",
             )
-        for name in sorted(names & station.moved.keys()):
-            self.remarks.warn(
-                f"By the metadata, column {name!r} held {station.moved[name]}; it was read as the "
-                "latter throughout."
+        for name in sorted(names & location.moved.keys()):
+            self.remarks.add(
+                warning(
+                    "read.moved_sensor",
+                    f"By the metadata, column {name!r} held {location.moved[name]}; it was read as "
+                    "the latter throughout.",
+                )
             )
-        return station
+        return location
 
     def _converted(
         self, page: Page, meanings: Meanings, numbers: dict[str, Floats]
@@ -132,30 +141,46 @@ class _ChannelReader:
         meaning = meanings[name]
         if unit := self.unit or meaning.unit("speed"):
             if not self.unit and unit.scale != 1:
-                self.remarks.note(f"Speeds were converted from {unit.name} (--unit).")
+                self.remarks.add(
+                    note("read.unit", f"Speeds were converted from {unit.name}.", *set_by("unit"))
+                )
             return unit
         if meaning.unit("force"):
             raise InputError(f"{page.sheet.source}: {name!r} is a Beaufort force, not a speed.")
         if page.form.doubtful_units:
             raise InputError(
                 f"{page.sheet.source} ({page.form.name}) does not say its unit of speed, which "
-                f"may be {page.form.doubtful_units}. Give it with --unit."
+                f"may be {page.form.doubtful_units}.",
+                remedy=["Give it with ", Option("unit"), "."],
             )
         named = {m.unit("speed") for m in meanings.values()} - {None}
         named = named or set(header.speed_units(page.text))
         if len(named) == 1 and (unit := named.pop()):
             if unit.scale != 1:
-                self.remarks.note(
-                    f"Speeds were converted from {unit.name}, the unit that the file names "
-                    "elsewhere (--unit)."
+                self.remarks.add(
+                    note(
+                        "read.unit_elsewhere",
+                        f"Speeds were converted from {unit.name}, which the file names elsewhere.",
+                        *set_by("unit"),
+                    )
                 )
             return unit
         if meaning.statistic == "mean":
             if odd := re.search(r"[(\[]([^\W\d][^)\]]*/[^)\]:]*)[)\]]", name):
-                self.remarks.warn(f"The unit {odd[1]!r} is unknown, and was taken as m/s (--unit).")
+                self.remarks.add(
+                    warning(
+                        "read.unknown_unit",
+                        f"The unit {odd[1]!r} is unknown, and was taken as m/s.",
+                        *set_by("unit"),
+                    )
+                )
             else:
-                self.remarks.note(
-                    f"{self.remarks.source} gives no unit of speed, so m/s was assumed (--unit)."
+                self.remarks.add(
+                    note(
+                        "read.no_unit",
+                        "It gives no unit of speed, so m/s was assumed.",
+                        *set_by("unit"),
+                    )
                 )
         return UNITS["m/s"]
 
@@ -163,9 +188,12 @@ class _ChannelReader:
         for name, meaning in meanings.items():
             before = self.meanings.setdefault(name, meaning)
             if None not in (before.height, meaning.height) and before.height != meaning.height:
-                self.remarks.warn(
-                    f"{name!r} is at {meaning.height:g} m in {page.sheet.source} but at "
-                    f"{before.height:g} m in an earlier file; the two were joined."
+                self.remarks.add(
+                    warning(
+                        "read.changing_height",
+                        f"{name!r} is at {meaning.height:g} m in {page.sheet.source} but at "
+                        f"{before.height:g} m in an earlier file; the two were joined.",
+                    )
                 )
 
 
@@ -184,7 +212,13 @@ def _without_rivals(meanings: Meanings, numbers: dict[str, Floats], remarks: Rem
     has_vane = any(m.quantity == "direction" and not m.vague for m in means.values())
     blank = [n for n, m in means.items() if _is_mean_speed(m) and m.lesser and m.height in heights]
     if blank:
-        remarks.note(f"Passed over for a plain mean at the same height: {listed(blank)} (--speed).")
+        remarks.add(
+            note(
+                "read.lesser_speed",
+                f"Passed over for a plain mean at the same height: {listed(blank)}.",
+                *set_by("speed"),
+            )
+        )
     blank += [
         n
         for n, m in means.items()
@@ -236,44 +270,43 @@ def _no_speed(page: Page, meanings: Meanings) -> InputError:
     ]:
         return InputError(
             f"{source} has the wind components {listed(parts)}, but not both U and V at the same "
-            "height, which a speed needs. If they do belong together, give --u and --v."
+            "height, which a speed needs.",
+            remedy=["If they do belong together, give ", Option("u"), " and ", Option("v"), "."],
         )
     if others := [name for name, meaning in meanings.items() if meaning.quantity == "speed"]:
         return InputError(
             f"{source} has only gusts, extremes or deviations of the wind ({listed(others)}), and "
-            "no mean speed. If one of the columns is a mean speed, name it with --speed."
+            "no mean speed.",
+            remedy=["If one of the columns is a mean speed, name it with ", Option("speed"), "."],
         )
     return UnrelatedTableError(
         f"{source} has no column that looks like a wind speed among "
-        f"{listed(page.value_columns, 20) or 'its columns'}. "
-        "Name it with --speed."
+        f"{listed(page.value_columns, 20) or 'its columns'}.",
+        remedy=["Name it with ", Option("speed"), "."],
     )
 
 
-def _position(page: Page, station: Station | None) -> tuple[float | None, float | None]:
-    if station and station.latitude is not None:
-        return station.latitude, station.longitude
+def _position(page: Page, location: Location | None) -> tuple[float | None, float | None]:
+    if location and location.latitude is not None:
+        return location.latitude, location.longitude
     return header.position(page.text)
 
 
 def _with_metadata(
-    known: Conventions, station: Station | None, options: ReadOptions
+    known: Conventions, location: Location | None, options: ReadOptions
 ) -> Conventions:
-    if station is None:
+    if location is None:
         return known
-    for flag, given, stated in (
-        ("--tz", options.tz, station.zones),
-        ("--stamp", options.stamp, station.stamps),
-    ):
-        if len(stated) > 1 and not given:
+    for name, stated in (("tz", location.zones), ("stamp", location.stamps)):
+        if len(stated) > 1 and not getattr(options, name):
             raise InputError(
-                f"The metadata's loggers differ in their clocks ({', '.join(sorted(stated))}). "
-                f"Bring the data to one of these and give it as {flag}."
+                f"The metadata's loggers differ in their clocks ({', '.join(sorted(stated))}).",
+                remedy=["Bring the data to one of these and give it as ", Option(name), "."],
             )
-    if station.zones:
-        known = replace(known, zone=min(station.zones), zone_basis="as the metadata say")
-    if station.stamps:
-        known = replace(known, stamp=min(station.stamps), stamp_basis="as the metadata say")
+    if location.zones:
+        known = replace(known, zone=min(location.zones), zone_basis="as the metadata say")
+    if location.stamps:
+        known = replace(known, stamp=min(location.stamps), stamp_basis="as the metadata say")
     return known
 
 

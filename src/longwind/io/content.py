@@ -11,11 +11,15 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, TypeAlias
+
+import pandas as pd
 
 from longwind.core.errors import InputError, require_choice
+from longwind.core.messages import Option, note, set_by
+from longwind.core.settings import as_list
 from longwind.io import limits
-from longwind.io.files import may_be_data
+from longwind.io.files import Paths, may_be_data
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks
 from longwind.io.workbook import sheets_as_text
@@ -49,8 +53,7 @@ _NOT_TABLES = {
     rb"(<.*)?<WindTurbineGenerator": "a WAsP .wtg power curve, not a table of measurements",
     rb"<(\?xml|\w+[ >].*</)": "an XML document, not a table",
     rb'\{.*"(measurement_location|plant_type)"': (
-        "IEA Task 43 metadata, which holds no measurements; "
-        "name the data file and give this one as --metadata"
+        "IEA Task 43 metadata, which holds no measurements; name it together with the data file"
     ),
     rb'(\[\s*)?\{\s*"': "a JSON document, not a table; export it as CSV",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself with 'git lfs pull'",
@@ -70,17 +73,42 @@ codecs.register_error("longwind-latin-1", _as_latin_1)
 class Content:
     """One table's bytes: Parquet, or UTF-8 text whose lines end in LF or CRLF.
 
-    `sheet` is set for a sheet of a workbook.
+    `sheet` is set for a sheet of a workbook. A table that was given in memory has a `frame`.
     """
 
     name: str
-    data: bytes
+    data: bytes = b""
     sheet: str | None = None
+    frame: pd.DataFrame | None = None
 
 
-def load(path: Path, options: ReadOptions, remarks: Remarks) -> Iterator[Content]:
+#: Files, or from Python the table that they would hold.
+Tabular: TypeAlias = Paths | pd.DataFrame
+
+
+def in_frames(source: Tabular, role: str) -> list[Content]:
+    """The DataFrames that `source` is or lists, named by their `role`; none if it names files."""
+    given = as_list(source)
+    if not all(isinstance(entry, pd.DataFrame | pd.Series) for entry in given):
+        return []
+    return [Content(role, frame=pd.DataFrame(entry)) for entry in given]
+
+
+def contents(file: Path | Content, options: ReadOptions, remarks: Remarks) -> Iterator[Content]:
     """The tables in a file: itself, a zip file's data members, or a workbook's sheets."""
-    return _unpack(path.name, read_bytes(path), options.sheet, options.encoding, remarks, depth=0)
+    if isinstance(file, Content):
+        for name in ("encoding", "separator", "header_line", "sheet"):
+            if getattr(options, name) is not None:
+                raise InputError(
+                    f"{file.name} is a DataFrame, and ", Option(name), " is for files."
+                )
+        return iter([file])
+    return _unpack(file.name, read_bytes(file), options.sheet, options.encoding, remarks, depth=0)
+
+
+def read_text(path: Path) -> str:
+    """A small file's text. A wrong guess at its encoding only garbles names, and is not noted."""
+    return to_utf8(path.name, read_bytes(path), None, Remarks()).decode(errors="replace")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -157,8 +185,12 @@ def _table_text(name: str, data: bytes, encoding: str | None, remarks: Remarks) 
         raise InputError(f"{name} is empty.")
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > 2 + len(head) / 100:
         raise InputError(
-            f"{name} is a binary file of unknown kind. Export it as text with the logger's "
-            "software, or give --encoding if it is text."
+            f"{name} is a binary file of unknown kind.",
+            remedy=[
+                "Export it as text with the logger's software, or give ",
+                Option("encoding"),
+                " if it is text.",
+            ],
         )
     for pattern, kind in _NOT_TABLES.items():
         if re.match(pattern, head, re.IGNORECASE | re.DOTALL):
@@ -174,7 +206,7 @@ def to_utf8(name: str, data: bytes, encoding: str | None, remarks: Remarks) -> b
         try:
             data = data.decode(encoding, "longwind-latin-1").encode("utf-8", "replace")
         except (LookupError, ValueError) as error:
-            raise InputError(f"{name}: unknown --encoding {encoding!r}.") from error
+            raise InputError(f"{name}: ", Option("encoding", encoding), " is unknown.") from error
     if b"\xef" in data:
         data = data.replace(codecs.BOM_UTF8, b"")
     if re.search(rb"\r[^\n]", data[:65536]):
@@ -203,6 +235,12 @@ def _guess_encoding(data: bytes, remarks: Remarks) -> str | None:
         ):
             return "utf-8"  # with a few stray bytes
         encoding = "cp1251" if re.search(rb"[\xc0-\xff]{5}", head) else "cp1252"
-        remarks.note(f"The text is not UTF-8 and was read as {encoding} (--encoding).")
+        remarks.add(
+            note(
+                "read.encoding",
+                f"The text is not UTF-8 and was read as {encoding}.",
+                *set_by("encoding"),
+            )
+        )
         return encoding
     return None

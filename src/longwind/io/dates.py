@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 from longwind.core.timestamps import DAY, HOUR, MINUTE
 from longwind.io.numbers import Column, factorise, is_text, parse_numbers, sample
 from longwind.io.vocabulary import fold, month_number
@@ -81,7 +82,7 @@ def parse_dates(column: Column) -> Dates:
     if len(numeric) > 8 and all(map(_SHORT_DIGITS.fullmatch, numeric)) and not _full_years(numeric):
         text = pc.replace_substring_regex(text, r"^\s*(\d{10})\s*$", r"20\1")
     elif 2 * len(numeric) > len(cells):
-        if serial := _from_serial(parse_numbers(column, "the stamps", None, ".")[0]):
+        if serial := _from_serial(parse_numbers(column, "the timestamps", None, ".")[0]):
             return serial
         if not is_text(column) and pa.types.is_floating(column.type):
             text = pc.cast(pc.cast(column, pa.int64(), safe=False), pa.string())
@@ -157,8 +158,14 @@ def choose_order(
         one, other = (np.datetime64(int(joined[o][differ][0]), "ns") for o in (best[0], best[-1]))
         raise InputError(
             f"{source}: the dates read equally well in two orders, so that one is either "
-            f"{one.astype('datetime64[D]')} or {other.astype('datetime64[D]')}. "
-            f"Give --date-order {best[0]} or --date-order {best[-1]}."
+            f"{one.astype('datetime64[D]')} or {other.astype('datetime64[D]')}.",
+            remedy=[
+                "Give ",
+                Option("date_order", best[0]),
+                " or ",
+                Option("date_order", best[-1]),
+                ".",
+            ],
         )
     return trials[best[0]], best[0] if len(best) == 1 else ""
 

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from longwind.core.errors import InputError
 from longwind.core.paths import own_outputs, user_path
@@ -50,7 +50,7 @@ def group_arguments(paths: Sequence[str | Path]) -> list[list[Path]]:
     return list(groups.values())
 
 
-def source_name(files: Sequence[Path]) -> str:
+def source_name(files: Sequence[Any]) -> str:
     """A short name for messages: the file's, or the first file's with the number of others."""
     return files[0].name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
 

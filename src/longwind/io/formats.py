@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from longwind.core.record import Stamp
+from longwind.core.record import Kind, Stamp
 from longwind.io.names import Meaning, understand
 from longwind.io.sheet import Sheet
 from longwind.io.vocabulary import fold
@@ -22,6 +22,8 @@ class Format:
         A pattern in the text above the names, in any letter case.
     names : str
         Patterns, parted by spaces, that must each match a column's `_key`.
+    kind : str, optional
+        What the source is, if the format is written for one kind only.
     zone, stamp, date_order
         What holds if the file does not say.
     columns : mapping
@@ -37,6 +39,7 @@ class Format:
     name: str
     signature: str = ""
     names: str = ""
+    kind: Kind | None = None
     zone: str | None = None
     stamp: Stamp | None = None
     date_order: str | None = None
@@ -160,6 +163,7 @@ def _windpro(form: Format, sheet: Sheet) -> Format:
     return replace(form, columns=columns, flags=flags)
 
 
+_station = partial(Format, kind="station")
 _TENTHS = "wind speed 0.1m/s"
 _METEOSWISS = {"fkl010": "wind speed 10m m/s", "fu3010": "wind 10m km/h", "dkl010": "direction 10m"}
 FORMATS = (
@@ -170,30 +174,39 @@ FORMATS = (
         closed=True,
     ),
     Format("Campbell TOA5", r"^\W*TOA5", refine=_toa5),
-    Format("NRG text export", names=r"ch\d+_?(anem.*|avg)", stamp="start", refine=_nrg),
+    Format(
+        "NRG text export", kind="mast", names=r"ch\d+_?(anem.*|avg)", stamp="start", refine=_nrg
+    ),
     Format("Ammonit CSV", names=r"date_time .+_wind_speed_avg", stamp="start", refine=_ammonit),
-    Format("Kintech export", r"kintech|eol ?(zenith|manager)|orbit ?360"),
-    Format("Windcube .sta", r"^HeaderSize="),
-    Format("ZX lidar CSV", r"^\W*CSV Converter|zephir", date_order="dmy"),
+    Format("Kintech export", r"kintech|eol ?(zenith|manager)|orbit ?360", kind="mast"),
+    Format("Windcube .sta", r"^HeaderSize=", kind="lidar"),
+    Format("ZX lidar CSV", r"^\W*CSV Converter|zephir", kind="lidar", date_order="dmy"),
     Format("Windographer text", r"windographer"),
     Format("windPRO export", r"windpro time series", refine=_windpro),
     Format("windPRO export", names=r"meanwindspeeduid.*", refine=_windpro),
-    Format("Vortex series", r"Hub-Height=.*Timezone=", stamp="instant"),
-    Format("renewables.ninja CSV", r"renewables\.ninja", stamp="start"),
-    Format("NASA POWER CSV", names=r"year mo dy ws\d+m", stamp="start", refine=_nasa_power),
+    Format("Vortex series", r"Hub-Height=.*Timezone=", kind="reanalysis", stamp="instant"),
+    Format("renewables.ninja CSV", r"renewables\.ninja", kind="reanalysis", stamp="start"),
+    Format(
+        "NASA POWER CSV",
+        kind="reanalysis",
+        names=r"year mo dy ws\d+m",
+        stamp="start",
+        refine=_nasa_power,
+    ),
     Format("Open-Meteo CSV", r"utc.offset.seconds", stamp="instant"),
-    Format("WIND Toolkit CSV", r"Site Timezone.*Data Timezone", stamp="instant"),
+    Format("WIND Toolkit CSV", r"Site Timezone.*Data Timezone", kind="reanalysis", stamp="instant"),
     Format("SAM SRW", names="srw_hour", stamp="start"),
-    Format("NORA3 CSV", r"^\W*NORA3", zone="UTC", stamp="instant"),
+    Format("NORA3 CSV", r"^\W*NORA3", kind="reanalysis", zone="UTC", stamp="instant"),
     Format(
         "ERA5 point table",
+        kind="reanalysis",
         names="[uv]100? valid_time|expver|t2m|d2m|fg10|i10fg|fsr",
         zone="UTC",
         stamp="instant",
         columns=dict.fromkeys(("u10n", "v10n"), "neutral"),
     ),
-    Format("MERRA-2 point table", names="u50m v50m", refine=_merra2),
-    Format(
+    Format("MERRA-2 point table", kind="reanalysis", names="u50m v50m", refine=_merra2),
+    _station(
         "KNMI station data",
         names="yyyymmdd hh? f[hf] .*stn|f[hx]",
         zone="UTC",
@@ -203,7 +216,7 @@ FORMATS = (
         missing={"direction": (0, 990)},
         closed=True,
     ),
-    Format(
+    _station(
         "KNMI daily data",
         names="yyyymmdd fg .*stn",
         zone="UTC",
@@ -212,7 +225,7 @@ FORMATS = (
         missing={"direction": (0, 990)},
         closed=True,
     ),
-    Format(
+    _station(
         "DWD station data",
         names="mess_datum f|ff|ff_10",
         stamp="end",
@@ -221,17 +234,17 @@ FORMATS = (
         missing={"direction": (990,)},
         closed=True,
     ),
-    Format(
+    _station(
         "DWD daily data",
         names="mess_datum fm fx",
         stamp="start",
         columns={"fm": "wind speed m/s", "fx": "gust m/s"},
         closed=True,
     ),
-    Format(
+    _station(
         "ECA&D daily data", names="souid fg", stamp="start", columns={"fg": _TENTHS}, closed=True
     ),
-    Format(
+    _station(
         "MeteoSwiss station data",
         names="reference_timestamp (fkl|fu3)010[hz]0",
         zone="UTC",
@@ -239,14 +252,14 @@ FORMATS = (
         columns={f"{code}{step}0": words for code, words in _METEOSWISS.items() for step in "hz"},
         closed=True,
     ),
-    Format(
+    _station(
         "rp5 station data",
         names="po ff ff10 ff3",
         stamp="instant",
         columns={"ff": "wind speed m/s", "ff10": "gust m/s", "ff3": "gust m/s"},
         closed=True,
     ),
-    Format(
+    _station(
         "NOAA ISD CSV",
         names="wnd_speed wnd_direction",
         zone="UTC",
@@ -254,7 +267,7 @@ FORMATS = (
         columns={"wnd_speed": _TENTHS, "wnd_direction": "direction"},
         closed=True,
     ),
-    Format(
+    _station(
         "NOAA daily summary",
         names="wdsp mxspd",
         zone="UTC",
@@ -262,7 +275,7 @@ FORMATS = (
         columns={"wdsp": "wind speed knots"},
         closed=True,
     ),
-    Format(
+    _station(
         "NOAA local climatological data",
         names="hourlywindspeed",
         stamp="instant",
@@ -270,7 +283,7 @@ FORMATS = (
         doubtful_units="mph or m/s",
         closed=True,
     ),
-    Format(
+    _station(
         "IEM airport data",
         names="valid drct sknt|sped",
         stamp="instant",
@@ -282,15 +295,17 @@ FORMATS = (
         doubtful_units="km/h, mph or m/s",
     ),
     # SMHI's and NDBC's values are means of a few minutes, nearer an instant than a step's mean.
-    Format("SMHI station data", r"^\W*Stationsnamn", stamp="instant", missing={"direction": (0,)}),
-    Format("NDBC station data", names="hh wspd gst yy(yy)?", zone="UTC", stamp="instant"),
-    Format(
+    _station(
+        "SMHI station data", r"^\W*Stationsnamn", stamp="instant", missing={"direction": (0,)}
+    ),
+    _station("NDBC station data", names="hh wspd gst yy(yy)?", zone="UTC", stamp="instant"),
+    _station(
         "Meteostat CSV",
         names="wdir wspd wpgt|coco|rhum|wspd_source",
         columns={"wspd": "wind speed km/h"},
     ),
-    Format("INMET station data", names="vento_velocidade_horaria.*", zone="UTC", stamp="end"),
-    Format(
+    _station("INMET station data", names="vento_velocidade_horaria.*", zone="UTC", stamp="end"),
+    _station(
         "Met Éireann station data",
         names="date ind wdsp",
         zone="UTC",

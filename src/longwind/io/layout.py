@@ -13,6 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 from longwind.io import vocabulary
 from longwind.io.numbers import MISSING_WORD
 from longwind.io.units import split_units
@@ -72,7 +73,9 @@ def find_layout(
 ) -> Layout:
     """The layout of a text that begins with `lines`; the last two arguments are the user's."""
     if header_line is not None and not "".join(lines[header_line - 1 : header_line]).strip():
-        raise InputError(f"{source}: --header-line {header_line} is empty or beyond the header.")
+        raise InputError(
+            f"{source}: ", Option("header_line", header_line), " is empty or beyond the header."
+        )
     typical = _typical_lines(lines[header_line or 0 :] or lines)
     separator = separator or _separator(typical)
     model = _Model([split(line, separator) for line in typical])

@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 from longwind.io import header
 from longwind.io.names import Meaning, understand
 from longwind.io.options import ReadOptions
 from longwind.io.page import Page
-from longwind.io.task43 import Station
+from longwind.io.task43 import Location
 from longwind.io.vocabulary import fold
 
 Meanings: TypeAlias = dict[str, Meaning]
@@ -18,7 +19,7 @@ _VALUE, _PARAMETER = ("value", "wert"), {"parameter", "variable", "element"}
 _NOT_MEANS = {"std": "a standard deviation", "max": "a gust or a maximum", "min": "a minimum"}
 
 
-def page_meanings(page: Page, options: ReadOptions, station: Station | None) -> Meanings:
+def page_meanings(page: Page, options: ReadOptions, location: Location | None) -> Meanings:
     """The columns that hold one of a record's quantities, or a wind component."""
     legend = header.legend(page.sheet.preamble)
     meanings = {}
@@ -28,7 +29,7 @@ def page_meanings(page: Page, options: ReadOptions, station: Station | None) -> 
             meaning = _with_legend(meaning, understand(legend[fold(name)]))
         elif fold(name) in _VALUE and (told := legend.keys() & _PARAMETER):
             meaning = _with_legend(meaning, understand(legend[min(told)]))
-        meanings[name] = station.columns.get(name.lower(), meaning) if station else meaning
+        meanings[name] = location.columns.get(name.lower(), meaning) if location else meaning
     _apply_choices(meanings, page, options)
     meanings = {name: meaning for name, meaning in meanings.items() if meaning.quantity}
     winds = [n for n, m in meanings.items() if m.quantity in ("speed", "direction", "u", "v")]
@@ -61,7 +62,9 @@ def _apply_choices(meanings: Meanings, page: Page, options: ReadOptions) -> None
             continue
         found = page.sheet.find(wanted)
         if not (names := [name for name in found if name in meanings]):
-            raise InputError(f"--{quantity} {wanted!r} is a stamp column of {page.sheet.source}.")
+            raise InputError(
+                Option(quantity, wanted), f" is a timestamp column of {page.sheet.source}."
+            )
         # A name that is repeated over heights or statistics means those that fit.
         fitting = [
             n for n in names if (meanings[n].quantity, meanings[n].statistic) == (quantity, "mean")

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 from longwind.io.names import COMPASS
 from longwind.io.units import split_units
 
@@ -112,7 +113,14 @@ def _doubtful_mark(cells: list[str], label: str) -> str:
     if grouped and any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells):
         raise InputError(
             f"{label}: {grouped[0][0]!r} may have a decimal mark or a thousands separator. "
-            "Give --decimal point or --decimal comma, or save it without thousands separators."
+            "Save it without thousands separators.",
+            remedy=[
+                "Or give ",
+                Option("decimal", "point"),
+                " or ",
+                Option("decimal", "comma"),
+                ".",
+            ],
         )
     return grouped[0][1] if grouped else "."
 

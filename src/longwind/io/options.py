@@ -44,6 +44,7 @@ _Stamp: TypeAlias = Annotated[
     Literal["start", "centre", "end", "instant"],
     _synonyms({"center": "centre", "middle": "centre", "begin": "start", "beginning": "start"}),
 ]
+_Kind: TypeAlias = Annotated[Literal["mast", "lidar", "station", "reanalysis"], _synonyms({})]
 _Decimal: TypeAlias = Annotated[Literal[".", ","], _synonyms({"point": ".", "comma": ","})]
 _Separator: TypeAlias = Annotated[
     str, _synonyms({"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}, False)
@@ -80,8 +81,9 @@ class ReadOptions(Settings):
     decimal: _Decimal | None = option(None, "The decimal mark: point or comma.", "MARK")
     header_line: int | None = option(None, "The line or row of the column names.", "N", gt=0)
     sheet: Text | None = option(None, "The sheet of a workbook, or member of a zip file.", "NAME")
+    kind: _Kind | None = option(None, "Of source: mast, lidar, station or reanalysis.", "KIND")
     metadata: FileOrData | None = option(
-        None, "IEA Task 43 JSON with heights, booms and zone.", "FILE"
+        None, "IEA Task 43 data with heights, booms and zone.", "FILE"
     )
     at: Position | None = option(None, "Where to read a grid [degrees north, east].", POSITION)
     interpolation: _Interpolation | None = option(

@@ -9,6 +9,7 @@ import numpy as np
 
 from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
+from longwind.core.messages import Option, note, warning
 from longwind.core.record import Stamp
 from longwind.io import header
 from longwind.io.content import Content
@@ -23,24 +24,15 @@ from longwind.io.sheet import Sheet, read_sheet
 from longwind.io.time_columns import find_stamps
 from longwind.io.vocabulary import fold
 
-UNREADABLE_STAMPS = "rows dropped for an unreadable stamp"
-_BROKEN_OFF = "rows dropped because the file breaks off"
+UNREADABLE_TIMESTAMPS = warning(
+    "read.unreadable_timestamps", "rows dropped for an unreadable timestamp"
+)
+MISSING_CODES = note("read.missing_codes", "missing-value codes")
+_BROKEN_OFF = warning("read.broken_off", "rows dropped because the file breaks off")
 
 # No quantity takes these values, so they mean "missing" in any column.
-_CODES = (
-    -999,
-    -999.9,
-    -999.99,
-    -9999,
-    -9999.9,
-    -9999.99,
-    -99999,
-    -999999,
-    -6999,
-    -7999,
-    -32767,
-    -32768,
-)
+_CODES: tuple[float, ...] = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
+_CODES += (-6999, -7999, -32767, -32768)
 _HUGE = 1e15
 _ORIGIN = re.compile(
     r"(stations?|stn|site|mast|(wind.?)?turbine|wtg)(.?(id|name|number|abbr))?|num_poste|height"
@@ -114,17 +106,22 @@ class Page:
             ]
             if odd:
                 first = f"{listed([odd[0][1]])} in column {name!r} of {self.sheet.where(odd[0][0])}"
-                remarks.count("cells of text taken as missing", len(odd), first)
-            remarks.count("missing-value codes", len(rows) - len(odd))
+                remarks.count(
+                    warning("read.text_cells", "cells of text taken as missing"), len(odd), first
+                )
+            remarks.count(MISSING_CODES, len(rows) - len(odd))
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         if codes or low <= max(_CODES) or high >= 0.999 * _HUGE:
             coded = is_among(values, (*_CODES, *codes)) | (np.abs(values) >= 0.999 * _HUGE)
-            remarks.count("missing-value codes", np.count_nonzero(coded))
+            remarks.count(MISSING_CODES, np.count_nonzero(coded))
             values = np.where(coded, np.nan, values)
         for flag in (flag for flag, names in self.form.flags.items() if name in names):
             status, words_in_it = self.sheet.numbers(flag)
             rejected = ((np.nan_to_num(status) != 0) | words_in_it) & ~np.isnan(values)
-            remarks.count("values that the file marks as disabled", np.count_nonzero(rejected))
+            remarks.count(
+                note("read.disabled", "values that the file marks as disabled"),
+                np.count_nonzero(rejected),
+            )
             values = np.where(rejected, np.nan, values)
         return values
 
@@ -148,7 +145,7 @@ def read_page(content: Content, options: ReadOptions, remarks: Remarks) -> Page 
     sheet = read_sheet(as_stamped_table(content), options)
     if not any(cell for name in sheet.columns for cell in sheet.sample(name)):
         return None
-    columns, dates = find_stamps(sheet, options.time)
+    columns, dates = find_stamps(sheet, options.time or sheet.time)
     stamped = np.logical_or.reduce([stamps != NO_TIME for stamps in dates.readings.values()])
     _account_for_others(sheet, columns[0], stamped, remarks)
     keep = stamped & _whole_rows(sheet, stamped, remarks)
@@ -169,9 +166,13 @@ def _warn_of_mixed_series(sheet: Sheet, remarks: Remarks) -> None:
     """Series that share stamps are refused later; this finds those that follow one another."""
     for name in sheet.columns:
         if _ORIGIN.fullmatch(fold(name)) and len(found := set(sheet.sample(name)) - {""}) > 1:
-            remarks.warn(
-                f"Column {name!r} of {sheet.source} changes ({listed(sorted(found), 3)}), so the "
-                "rows may be of several series; they were read as one."
+            remarks.add(
+                warning(
+                    "read.mixed_series",
+                    f"Column {name!r} changes ({listed(sorted(found), 3)}), so the rows may be of "
+                    "several series; they were read as one.",
+                ),
+                sheet.source,
             )
 
 
@@ -231,11 +232,16 @@ def _account_for_others(sheet: Sheet, column: str, stamped: Bools, remarks: Rema
         first = f"{listed([lost[0][1]])} in {sheet.where(lost[0][0])}"
         if len(lost) > most or not stamped.any():
             raise InputError(
-                f"Many stamps cannot be read, first {first}. Write them all in one form, such "
-                "as 2020-12-31 23:50, or name the right columns with --time."
+                f"Many timestamps cannot be read, first {first}.",
+                remedy=[
+                    "Write them all in one form, such as 2020-12-31 23:50, or name the right "
+                    "columns with ",
+                    Option("time"),
+                    ".",
+                ],
             )
-        remarks.count(UNREADABLE_STAMPS, len(lost), first)
-    remarks.count("lines of text among or below the data", words)
+        remarks.count(UNREADABLE_TIMESTAMPS, len(lost), first)
+    remarks.count(note("read.text_lines", "lines of text among or below the data"), words)
 
 
 def _require_same_names(sheet: Sheet, row: SupportsInt, found: list[str], names: list[str]) -> None:
@@ -269,9 +275,14 @@ def _whole_rows(sheet: Sheet, stamped: Bools, remarks: Remarks) -> Bools:
             raise InputError(
                 f"{where}: this row and {misfit.sum() - 1:,} more do not have one value for each "
                 f"of the {len(sheet.columns)} names. If commas part both the columns and the "
-                "decimals, save the file with semicolons; else see --separator and --header-line."
+                "decimals, save the file with semicolons.",
+                remedy=["Else see ", Option("separator"), " and ", Option("header_line"), "."],
             )
-        remarks.count("rows dropped for too many or too few values", misfit.sum(), where)
+        remarks.count(
+            warning("read.ragged_rows", "rows dropped for too many or too few values"),
+            misfit.sum(),
+            where,
+        )
     whole = stamped & ~misfit
     short = whole & (sheet.widths < min(np.median(sheet.widths[stamped]), len(sheet.columns)))
     if short.any():  # remarks to the right of some rows do not make the others short
@@ -281,6 +292,6 @@ def _whole_rows(sheet: Sheet, stamped: Bools, remarks: Remarks) -> Bools:
         remarks.count(_BROKEN_OFF, 1, sheet.where(-1))
         short[-1] = whole[-1] = False
     if short.any():
-        reason = "short rows whose last cells were taken as missing"
+        reason = warning("read.short_rows", "short rows whose last cells were taken as missing")
         remarks.count(reason, short.sum(), sheet.where(int(short.argmax())))
     return whole

@@ -1,58 +1,42 @@
 """What a reading chose, doubted and dropped, gathered over all its files."""
 
-import re
 from collections.abc import Iterable
 from typing import SupportsInt
 
+from longwind.core.messages import Message
+
 
 class Remarks:
-    """Notes, warnings and counts. A sentence is kept once, however many files give it.
+    """Messages and counts. A message is kept once, however many files give it.
 
-    Each comes out naming the `source`, since a report mixes those of a site and its references.
+    Each comes out under the name of the `source`, since a report mixes those of a site and its
+    references.
     """
 
     def __init__(self, source: str = "") -> None:
         self.source = source
         self.counts: dict[str, int] = {}
-        self._notes: dict[str, None] = {}
-        self._warnings: dict[str, None] = {}
-        self._examples: dict[str, str] = {}
+        self._messages: dict[Message, None] = {}
+        self._examples: dict[Message, str] = {}
 
-    def note(self, sentence: str) -> None:
-        """Record a choice or an assumption."""
-        self._notes[sentence] = None
+    def add(self, message: Message, part: str = "") -> None:
+        """Keep a message about the source, or about the `part` of it that is named."""
+        self._messages[message.under(part or self.source)] = None
 
-    def warn(self, sentence: str) -> None:
-        """Record something that may make the numbers wrong."""
-        self._warnings[sentence] = None
-
-    def count(self, reason: str, number: SupportsInt, first: str | None = None) -> None:
-        """Count rows or values; saying where the `first` one is makes the total a warning."""
+    def count(self, kind: Message, number: SupportsInt, first: str = "") -> None:
+        """Count rows or values. The fact of `kind` says of what; `first` is where they begin."""
         if int(number):
-            self.counts[reason] = self.counts.get(reason, 0) + int(number)
-            if first:
-                self._examples.setdefault(reason, first)
+            self.counts[kind.fact] = self.counts.get(kind.fact, 0) + int(number)
+            self._examples.setdefault(kind, f" (first: {first})" if first else "")
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        """The notes, then one that lists the counts that are no warnings."""
-        plain = [f"{key}: {n:,}" for key, n in self.counts.items() if key not in self._examples]
-        counted = [f"Counted while reading {self.source}: {'; '.join(plain)}."] if plain else []
-        return tuple(map(self._named, (*self._notes, *counted)))
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """The warnings, then one for each count that has an example."""
-        counted = (
-            f"{self.source}: {reason}: {self.counts[reason]:,} (first: {first})."
-            for reason, first in self._examples.items()
+    def messages(self) -> tuple[Message, ...]:
+        """The messages, then one with the total of each count."""
+        totals = (
+            Message(m.code, m.level, f"{m.fact}: {self.counts[m.fact]:,}{first}.", m.remedy)
+            for m, first in self._examples.items()
         )
-        return tuple(map(self._named, (*self._warnings, *counted)))
-
-    def _named(self, sentence: str) -> str:
-        if re.search(rf"(?<![\w']){re.escape(self.source)}(?![\w'])", sentence):
-            return sentence
-        return f"{self.source}: {sentence[0].lower()}{sentence[1:]}"
+        return (*self._messages, *(total.under(self.source) for total in totals))
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:

@@ -58,8 +58,8 @@ def _stamp_srw(content: Content) -> Content:
     cells = [*site.split(","), *[""] * 7]
     if not re.fullmatch(r"(19|20)\d\d", cells[4].strip()):
         raise InputError(
-            f"{content.name} is an SRW file, which has no stamps, and its first line gives no "
-            f"year but {cells[4]!r}. Write the year there."
+            f"{content.name} is an SRW file, which has no timestamps, and its first line gives "
+            f"no year but {cells[4]!r}. Write the year there."
         )
     year, hours = int(cells[4]), np.arange(len(rows))
     if len(rows) > 8784:

@@ -7,6 +7,7 @@ import numpy as np
 
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
+from longwind.core.messages import Option, by_level, note, set_by, warning
 from longwind.core.record import Channel, Quantity, Record
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.timestamps import DAY
@@ -15,6 +16,7 @@ from longwind.io.meanings import doubt_about_speed
 from longwind.io.names import understand
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks, listed
+from longwind.io.values import without_impossible
 
 #: A channel is well covered if it has this share of the best channel's values.
 WELL_COVERED = 0.8
@@ -42,6 +44,7 @@ def select(record: Record, options: ReadOptions, near_height: float | None = Non
     _check_speed(record, channel, speed, options, remarks)
     if not options.speed:
         _check_against_others(record, channel, speed, remarks)
+    own, read = by_level(remarks.messages), by_level(record.messages)
     return WindSeries(
         frame=wind_frame(record.table.index, speed, direction),
         step=record.step,
@@ -50,12 +53,13 @@ def select(record: Record, options: ReadOptions, near_height: float | None = Non
         instant=record.stamp == "instant",
         latitude=record.latitude,
         longitude=record.longitude,
-        notes=(*remarks.notes, *record.notes),
-        warnings=(*record.warnings, *remarks.warnings),
+        kind=options.kind or record.kind,
         record=record,
         speed_column=channel.name,
         direction_column=None if vane is None else vane.name,
         alone=options.speed is not None,
+        notes=(*own["notes"], *read["notes"]),
+        warnings=(*read["warnings"], *own["warnings"]),
     )
 
 
@@ -98,12 +102,10 @@ def _speed_channel(
             if chosen.height and options.height is None
             else f", the first well-covered of {len(channels)}"
         )
-        remarks.note(
-            f"The speed is {_described(chosen)}{why if len(channels) > 1 else ''} (--speed, "
-            "--height)."
-        )
+        choice = _described(chosen) + (why if len(channels) > 1 else "")
+        remarks.add(note("read.speed", f"The speed is {choice}.", *set_by("speed", "height")))
     if passed:
-        remarks.note(f"Passed over for too few values: {listed(passed)}.")
+        remarks.add(note("read.sparse_speed", f"Passed over for too few values: {listed(passed)}."))
     return chosen
 
 
@@ -119,8 +121,14 @@ def _with_height(record: Record, channels: list[Channel], height: float) -> list
         return found
     heights = ", ".join(dict.fromkeys(f"{channel.height:g}" for channel in known))
     raise InputError(
-        f"{record.source} has no speed at --height {height:g}, only at {heights} m. Choose one of "
-        "those, or if a height is wrong, name its column with --speed as well."
+        f"{record.source} has no speed at {height:g} m, only at {heights} m.",
+        remedy=[
+            "Give one of those as ",
+            Option("height"),
+            ", or if a height is wrong, name its column with ",
+            Option("speed"),
+            " as well.",
+        ],
     )
 
 
@@ -145,20 +153,29 @@ def _vane(
         work[vane] = np.count_nonzero(turning & windy) + (not np.isnan(direction).all())
     if not any(work.values()):
         if named:
-            raise InputError(f"{record.source}: --direction {named!r} has no directions.")
-        remarks.note("No direction was found (--direction).")
+            raise InputError(
+                f"{record.source}: ", Option("direction", named), " has no directions."
+            )
+        remarks.add(note("read.no_direction", "No direction was found.", *set_by("direction")))
         return None
     usable = [vane for vane in vanes if work[vane] >= 0.7 * max(work.values())]
     chosen = min(usable, key=lambda vane: abs((vane.height or 0.0) - (channel.height or 0.0)))
     if len(vanes) > 1:
-        remarks.note(
-            f"The direction is {_described(chosen)}, the nearest working one (--direction)."
+        remarks.add(
+            note(
+                "read.direction",
+                f"The direction is {_described(chosen)}, the nearest working one.",
+                *set_by("direction"),
+            )
         )
     direction = record.table[chosen.name].to_numpy()
     if np.count_nonzero(direction > 0) > 100 and np.nanmax(direction) <= 36:
-        remarks.warn(
-            f"{chosen.name!r} never exceeds {np.nanmax(direction):g}; it may be in radians, "
-            "sectors or tens of degrees, but was read as degrees."
+        remarks.add(
+            warning(
+                "direction.not_degrees",
+                f"{chosen.name!r} never exceeds {np.nanmax(direction):g}; it may be in radians, "
+                "sectors or tens of degrees, but was read as degrees.",
+            )
         )
     return chosen
 
@@ -166,37 +183,59 @@ def _vane(
 def _possible(record: Record, channel: Channel, top: float, remarks: Remarks) -> Floats:
     values = record.table[channel.name].to_numpy(dtype=float, copy=True)
     wrong = (values < 0) | (values > top) | np.isinf(values)
-    if wrong.any():
-        reason = f"impossible {channel.quantity}s taken as missing"
-        remarks.count(reason, wrong.sum(), f"{values[wrong][0]:g} in {channel.name!r}")
-        values[wrong] = np.nan
-    return values
+    return without_impossible(values, wrong, f"{channel.quantity}s", channel.name, remarks)
 
 
 def _check_speed(
     record: Record, channel: Channel, speed: Floats, options: ReadOptions, remarks: Remarks
 ) -> None:
     if options.speed and (doubt := doubt_about_speed(channel.name)):
-        remarks.warn(
-            f"By its name {channel.name!r} is {doubt}, but --speed makes it the mean speed."
+        remarks.add(
+            warning(
+                "read.not_a_mean_speed",
+                f"By its name {channel.name!r} is {doubt}, but it was chosen as the mean speed.",
+            )
         )
     mean, count = float(np.nanmean(speed)), np.count_nonzero(speed >= 0)
     if count >= 6 and np.nanmin(speed) == np.nanmax(speed):
-        remarks.warn(f"{channel.name!r} never changes from {mean:.2f} m/s, like a stuck sensor.")
+        remarks.add(
+            warning(
+                "sensor.constant",
+                f"{channel.name!r} never changes from {mean:.2f} m/s, like a stuck sensor.",
+            )
+        )
     # A storm can last for days, but the windiest sites average about 12 m/s over the year.
     elif mean > (13 if count * record.step.value > 180 * DAY else 16 if count > 500 else 25):
-        remarks.warn(
-            f"The mean of {channel.name!r} is {mean:.1f} m/s, which is implausibly high; check "
-            "--unit and --missing."
+        remarks.add(
+            warning(
+                "read.high_mean",
+                f"The mean of {channel.name!r} is {mean:.1f} m/s, which is implausibly high.",
+                "Check ",
+                Option("unit"),
+                " and ",
+                Option("missing"),
+                ".",
+            )
         )
     times = np.count_nonzero(speed == (top := np.nanmax(speed)))
     if top > 30 and times >= 5 and 0 < np.max(speed[speed < top], initial=0) < 0.7 * top:
-        remarks.warn(
-            f"{channel.name!r} is {top:.1f} m/s {times:,} times, far above all its other values. "
-            "If that is a code, give it with --missing."
+        remarks.add(
+            warning(
+                "read.possible_code",
+                f"{channel.name!r} is {top:.1f} m/s {times:,} times, far above its other values.",
+                "If that is a code, give it with ",
+                Option("missing"),
+                ".",
+            )
         )
     if (channel.height or 0) > 300 and options.height is None and not options.speed:
-        remarks.warn(f"The speed is that at {channel.height:g} m, far above any hub (--height).")
+        remarks.add(
+            warning(
+                "read.far_aloft",
+                f"The speed is that at {channel.height:g} m, far above any hub.",
+                *set_by("height"),
+            )
+        )
 
 
 def _check_against_others(
@@ -214,9 +253,14 @@ def _check_against_others(
         c for c, ratio in ratios.items() if c.height and c.height == channel.height and ratio > 1.2
     ]
     if odd := gusty or (list(ratios) if ratios and max(ratios.values()) < 0.5 else []):
-        remarks.warn(
-            f"{channel.name!r} typically reads {ratios[odd[0]]:.2f} times {odd[0].name!r}. Check "
-            "that it is a sound mean speed, or choose another with --speed."
+        remarks.add(
+            warning(
+                "read.odd_speed",
+                f"{channel.name!r} typically reads {ratios[odd[0]]:.2f} times {odd[0].name!r}.",
+                "Check that it is a sound mean speed, or choose another with ",
+                Option("speed"),
+                ".",
+            )
         )
 
 

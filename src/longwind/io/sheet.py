@@ -9,11 +9,13 @@ from itertools import pairwise, takewhile
 from typing import Self, SupportsInt
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 from longwind.io import limits, vocabulary
 from longwind.io.columns import matching
 from longwind.io.content import PARQUET, Content
@@ -29,7 +31,7 @@ _UNIT_SEPARATOR = "\x1f"
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sheet:
-    """Named columns of text or, from Parquet, of typed values.
+    """Named columns of text or, from Parquet and DataFrames, of typed values.
 
     Attributes
     ----------
@@ -43,6 +45,8 @@ class Sheet:
         matched to the names.
     preamble, tail : str
         The text above the names, and the end of the file.
+    time : str, optional
+        The column that is known to hold the timestamps.
     """
 
     source: str
@@ -54,6 +58,7 @@ class Sheet:
     preamble: str = ""
     tail: bytes = b"\n"
     container: str = "Text table"
+    time: str | None = None
     _samples: dict[str, list[str]] = field(default_factory=dict, init=False)
 
     def sample(self, name: str) -> list[str]:
@@ -105,6 +110,8 @@ class Sheet:
 
 def read_sheet(content: Content, options: ReadOptions) -> Sheet:
     """Cut a content into columns."""
+    if content.frame is not None:
+        return _from_frame(content.name, content.frame)
     if content.data.startswith(PARQUET):
         return _from_parquet(content)
     data = _unwrap(content.data)
@@ -145,15 +152,46 @@ def _from_parquet(content: Content) -> Sheet:
         table = file.read()
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{content.name} is a damaged Parquet file: {error}") from error
-    names = _unique(table.column_names, [""] * table.num_columns)
-    columns = [_plain(column) for column in table.columns]
+    return _typed_sheet(content.name, table.column_names, table.columns, "Parquet")
+
+
+def _from_frame(source: str, frame: pd.DataFrame) -> Sheet:
+    """The index comes first, unless it only numbers the rows."""
+    index = frame.index.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame.index
+    timed = isinstance(index, pd.DatetimeIndex)
+    if timed and index.name is None:
+        index = index.rename("time")
+    if any(index.names) or index.dtype.kind not in "iu":
+        frame = pd.concat([index.to_frame(index=False), frame.reset_index(drop=True)], axis=1)
+        frame.columns = [*index.names, *frame.columns[index.nlevels :]]
+    if frame.columns.empty:
+        raise InputError(f"{source} is empty.")
+    limits.require_shape(source, *frame.shape)
+    levels = (name if isinstance(name, tuple) else (name,) for name in frame.columns)
+    written = [" ".join(str(part) for part in name if part is not None).strip() for name in levels]
+    columns = [_arrow(column) for _, column in frame.infer_objects().items()]
+    sheet = _typed_sheet(source, written, columns, "DataFrame")
+    # An index of repeated dates leaves the time of day to another column.
+    known = timed and (index.is_unique or (index != index.normalize()).any())
+    return replace(sheet, time=next(iter(sheet.columns))) if known else sheet
+
+
+def _arrow(column: pd.Series) -> Column:
+    """A copy of numbers or timestamps; anything else as text."""
+    if column.dtype.kind not in "fiubM":
+        column = column.astype(object).map(str, na_action="ignore").astype("string")
+    return pa.array(column.copy(), from_pandas=True)
+
+
+def _typed_sheet(source: str, written: list[str], columns: list[Column], container: str) -> Sheet:
+    names = _unique(written, [""] * len(written))
     return Sheet(
-        source=content.name,
-        columns=dict(zip(names, columns, strict=True)),
-        written=dict(zip(names, table.column_names, strict=True)),
+        source=source,
+        columns=dict(zip(names, map(_plain, columns), strict=True)),
+        written=dict(zip(names, written, strict=True)),
         labels=dict.fromkeys(names, ""),
-        lines=1 + np.arange(table.num_rows),
-        container="Parquet",
+        lines=1 + np.arange(len(columns[0]) if columns else 0),
+        container=container,
     )
 
 
@@ -218,8 +256,14 @@ def _header(source: str, lines: list[str], layout: Layout) -> tuple[list[str], l
     if layout.separator == SPACES and len(names) != layout.width:
         raise InputError(
             f"{source}, line {layout.names + 1}: {len(names)} names stand over rows of "
-            f"{layout.width} values parted by spaces. Remove the spaces inside names, or give "
-            "--separator or --header-line."
+            f"{layout.width} values parted by spaces.",
+            remedy=[
+                "Remove the spaces inside names, or give ",
+                Option("separator"),
+                " or ",
+                Option("header_line"),
+                ".",
+            ],
         )
     labels = [""] * len(names)
     for number in layout.above + _extra_rows(lines, layout):
@@ -228,7 +272,7 @@ def _header(source: str, lines: list[str], layout: Layout) -> tuple[list[str], l
             for position in range(2, len(cells)):
                 cells[position] = cells[position] or cells[position - 1]
         if len(cells) < len(names) and layout.separator == SPACES:
-            cells = [""] * (len(names) - len(cells)) + cells  # stamps have no unit
+            cells = [""] * (len(names) - len(cells)) + cells  # timestamps have no unit
         for position, cell in enumerate(cells[: len(names)]):
             height = "m" if kind(cell) == "number" else ""
             labels[position] = f"{labels[position]} {cell}{height}".strip()

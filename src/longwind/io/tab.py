@@ -9,8 +9,7 @@ import numpy as np
 from longwind.core.arrays import Floats
 from longwind.core.climate import ratio
 from longwind.core.errors import InputError
-from longwind.io.content import read_bytes, to_utf8
-from longwind.io.remarks import Remarks
+from longwind.io.content import read_text
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,7 +54,7 @@ def is_tab(text: str) -> bool:
 def read_tab(path: str | Path) -> FrequencyTable:
     """Read a .tab file, applying its speed factor and direction offset."""
     path = Path(path)
-    text = to_utf8(path.name, read_bytes(path), None, Remarks()).decode()
+    text = read_text(path)
     if not is_tab(text):
         raise InputError(
             f"{path.name} is not a WAsP .tab file: after the title it needs the position and "

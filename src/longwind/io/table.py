@@ -11,17 +11,17 @@ import pandas as pd
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
-from longwind.core.messages import WarningsAndNotes
+from longwind.core.messages import Message, Option, note, set_by, warning
 from longwind.core.progress import track
 from longwind.core.record import Stamp
 from longwind.core.timestamps import from_nanoseconds, infer_step
 from longwind.io import limits, timeline, zones
 from longwind.io.columns import matching
-from longwind.io.content import load
+from longwind.io.content import Content, Tabular, contents, in_frames
 from longwind.io.dates import NO_TIME, Dates, choose_order
-from longwind.io.files import Paths, expand, source_name
+from longwind.io.files import expand, source_name
 from longwind.io.options import ReadOptions
-from longwind.io.page import UNREADABLE_STAMPS, Conventions, Page, read_page
+from longwind.io.page import UNREADABLE_TIMESTAMPS, Conventions, Page, read_page
 from longwind.io.remarks import Remarks, listed
 
 #: Picks a page's columns, and may correct what is known of its stamps.
@@ -41,7 +41,7 @@ class UnrelatedTableError(InputError):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Table(WarningsAndNotes):
+class Table:
     """The numeric columns of a source on clean stamps.
 
     `frame` has a float column for each numeric column, under the file's name and in the file's
@@ -55,8 +55,7 @@ class Table(WarningsAndNotes):
     format: str
     zone: str
     stamp: Stamp
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    messages: tuple[Message, ...]
     counts: dict[str, int]
 
     def column(self, name: str) -> Floats:
@@ -77,15 +76,17 @@ class _Part:
     conventions: Conventions
 
 
-def read_table(path: Paths, options: ReadOptions | None = None, *, strict: bool = False) -> Table:
-    """Read a time-stamped table from text, a workbook or Parquet, packed or not.
+def read_table(
+    path: Tabular, options: ReadOptions | None = None, *, strict: bool = False, role: str = "table"
+) -> Table:
+    """Read a timestamped table from text, a workbook or Parquet, packed or not, or a DataFrame.
 
     Several files, a folder or a pattern are joined into one table. Of the `options`, those about
     wind (columns, height, unit, metadata, grids) have no effect. Missing-value codes such as
     -9999 become NaN; other negative values stay. If `strict`, values on which the
-    rows of one stamp disagree become NaN too.
+    rows of one stamp disagree become NaN too. `role` names a DataFrame in messages.
     """
-    files = expand(path)
+    files: Sequence[Path | Content] = in_frames(path, role) or expand(path)
     settings, remarks = options or ReadOptions(), Remarks(source_name(files))
 
     def numeric(page: Page) -> tuple[dict[str, Floats], Conventions]:
@@ -96,7 +97,7 @@ def read_table(path: Paths, options: ReadOptions | None = None, *, strict: bool 
 
 
 def assemble(
-    files: Sequence[Path],
+    files: Sequence[Path | Content],
     options: ReadOptions,
     extract: Extract,
     remarks: Remarks,
@@ -113,11 +114,21 @@ def assemble(
     if not parts:
         raise unrelated[0] if unrelated else InputError(f"{source} has no rows of data.")
     if unrelated:
-        remarks.warn(f"Tables left out of {source}: {len(unrelated):,}. {unrelated[0]}")
+        remarks.add(
+            warning(
+                "read.tables_left_out",
+                f"Tables left out: {len(unrelated):,}. {unrelated[0].fact}",
+                *unrelated[0].remedy,
+            )
+        )
     usual = parts[0].conventions.date_order
     clocks, order = choose_order([part.dates for part in parts], source, options.date_order, usual)
     if order:
-        remarks.note(f"Dates were read {_ORDER_WORDS[order]} (--date-order).")
+        remarks.add(
+            note(
+                "read.date_order", f"Dates were read {_ORDER_WORDS[order]}.", *set_by("date_order")
+            )
+        )
     placed = [
         _to_utc(part, clock, options, remarks) for part, clock in zip(parts, clocks, strict=True)
     ]
@@ -141,14 +152,13 @@ def assemble(
         format=parts[0].format,
         zone=placed[0][1],
         stamp=positions[0],
-        notes=remarks.notes,
-        warnings=remarks.warnings,
+        messages=remarks.messages,
         counts=remarks.counts,
     )
 
 
 def _parts(
-    file: Path,
+    file: Path | Content,
     options: ReadOptions,
     extract: Extract,
     remarks: Remarks,
@@ -157,10 +167,12 @@ def _parts(
     """A file's tables, but for the `unrelated`; of a workbook, the sheets like its longest one."""
     sheets: dict[str, _Part] = {}
     faults: list[tuple[int, InputError]] = []
-    for content in load(file, options, remarks):
+    for content in contents(file, options, remarks):
         try:
             if (page := read_page(content, options, remarks)) is None:
-                remarks.count("tables without a row of data", 1, content.name)
+                remarks.count(
+                    warning("read.empty_table", "tables without a row of data"), 1, content.name
+                )
                 continue
             columns, conventions = extract(page)
         except InputError as error:
@@ -183,12 +195,18 @@ def _parts(
     if sheets:
         longest = max(sheets.values(), key=lambda part: len(part.lines))
         alike = [part for part in sheets.values() if part.columns.keys() == longest.columns.keys()]
-        if len(sheets) + len(faults) > 1:
+        if (total := len(sheets) + len(faults)) > 1:
             read = "; ".join(part.source for part in alike)
-            remarks.note(f"Of {len(sheets) + len(faults)} sheets, read {read} (--sheet).")
+            remarks.add(note("read.sheets", f"Of {total} sheets, read {read}.", *set_by("sheet")))
         for size, fault in faults:
             if size > 20 * len(longest.lines) > 2000:
-                remarks.warn(f"A large sheet was left out. {fault}")
+                remarks.add(
+                    warning(
+                        "read.sheet_left_out",
+                        f"A large sheet was left out. {fault.fact}",
+                        *fault.remedy,
+                    )
+                )
         yield from alike
 
 
@@ -205,8 +223,10 @@ def _joined(parts: list[_Part], remarks: Remarks) -> dict[str, Floats]:
     ]
     names = list(spelling.values())
     if partial := [name for name in names if not all(name in table for table in tables)]:
-        remarks.warn(
-            f"Some of the files lack the columns {listed(partial)}, which are missing there."
+        remarks.add(
+            warning(
+                "read.partial_columns", f"Some of the files lack the columns {listed(partial)}."
+            )
         )
     gaps = [np.full(len(part.lines), np.nan) for part in parts]
     return {
@@ -223,26 +243,36 @@ def _to_utc(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) ->
     if unreadable.any():
         where = f"{part.source}, line {part.lines[unreadable][0]}"
         if unreadable.mean() > 0.1:
-            order = options.date_order
+            if options.date_order:
+                order = Option("date_order", options.date_order)
+                raise InputError(f"{where}: the date does not exist in the order of ", order, ".")
             raise InputError(
-                f"{where}: the date does not exist in the order of --date-order {order}."
-                if order
-                else f"{where}: some dates are day first and others month first. Write them all "
-                "alike, or save each part as a file of its own."
+                f"{where}: some dates are day first and others month first.",
+                remedy=["Write them all alike, or save each part as a file of its own."],
             )
-        remarks.count(UNREADABLE_STAMPS, unreadable.sum(), where)
+        remarks.count(UNREADABLE_TIMESTAMPS, unreadable.sum(), where)
     if part.dates.aware is None and (mended := timeline.unswapped(clock[~unreadable])) is not None:
         clock = clock.copy()
         clock[~unreadable] = mended
-        remarks.warn(
-            f"A spreadsheet or a program had swapped day and month for the days 1 to 12 in "
-            f"{part.source}; they were swapped back."
+        remarks.add(
+            warning(
+                "read.swapped_dates",
+                "A spreadsheet or a program had swapped day and month for the days 1 to 12; they "
+                "were swapped back.",
+            ),
+            part.source,
         )
     naive = ~unreadable if part.dates.aware is None else ~unreadable & ~part.dates.aware
     if not naive.any():
         written = dt.timezone(dt.timedelta(minutes=part.dates.offset))
         if options.tz and zones.parse_zone(options.tz) != written:
-            remarks.warn(f"The stamps carry their own offset ({written}), so --tz was not applied.")
+            remarks.add(
+                warning(
+                    "read.own_offset",
+                    f"The timestamps carry their own offset ({written}), so the time zone "
+                    "that was given was not applied.",
+                )
+            )
         return clock, str(written)
     zone = _zone(part, clock[naive], options, remarks)
     utc = clock.copy()
@@ -254,23 +284,38 @@ def _zone(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) -> d
     known = part.conventions
     zone = zones.parse_zone(options.tz or known.zone or "UTC")
     if not options.tz and known.zone:
-        remarks.note(f"Stamps are in {zone}, {known.zone_basis} (--tz).")
+        remarks.add(
+            note("read.zone", f"Timestamps are in {zone}, {known.zone_basis}.", *set_by("tz"))
+        )
     elif not options.tz and known.local_hint:
-        remarks.warn(
-            f"{remarks.source} says {known.local_hint!r}, but its stamps were taken as UTC; "
-            "give --tz."
+        remarks.add(
+            warning(
+                "read.local_time",
+                f"It says {known.local_hint!r}, but its timestamps were taken as UTC.",
+                *set_by("tz"),
+            )
         )
     elif not options.tz:
-        remarks.note(
-            f"{remarks.source} gives no time zone, so its stamps were taken as UTC (--tz)."
+        remarks.add(
+            note(
+                "read.no_zone",
+                "It gives no time zone, so its timestamps were taken as UTC.",
+                *set_by("tz"),
+            )
         )
     if zone.utcoffset(None) is not None:
         step = infer_step(from_nanoseconds(timeline.distinct(clock[:2000]))).value
         if (night := zones.daylight_saving_sign(clock, step)) is not None:
-            remarks.warn(
-                f"The stamps of {part.source} skip or repeat an hour on {night:%Y-%m-%d}, as "
-                f"daylight saving does, but were taken as {zone}. If the clock follows daylight "
-                "saving, name its zone, such as --tz Europe/Vienna."
+            remarks.add(
+                warning(
+                    "read.daylight_saving",
+                    f"The timestamps skip or repeat an hour on {night:%Y-%m-%d}, as daylight "
+                    f"saving does, but were taken as {zone}.",
+                    "If the clock follows daylight saving, name its zone, such as ",
+                    Option("tz", "Europe/Vienna"),
+                    ".",
+                ),
+                part.source,
             )
     return zone
 
@@ -280,15 +325,29 @@ def _position(part: _Part, options: ReadOptions, remarks: Remarks) -> Stamp:
     if options.stamp:
         return options.stamp
     if known.stamp:
-        remarks.note(f"Stamps are {_STAMP_WORDS[known.stamp]}, {known.stamp_basis} (--stamp).")
+        remarks.add(
+            note(
+                "read.timestamp_position",
+                f"Timestamps are {_STAMP_WORDS[known.stamp]}, {known.stamp_basis}.",
+                *set_by("stamp"),
+            )
+        )
         return known.stamp
     if part.dates.reaches_24:
-        remarks.warn(
-            "The hours run up to 24, which usually marks the ends of intervals; if so, give "
-            "--stamp end."
+        remarks.add(
+            warning(
+                "read.hour_24",
+                "The hours run up to 24, which usually marks the ends of intervals.",
+                "If so, give ",
+                Option("stamp", "end"),
+                ".",
+            )
         )
-    remarks.note(
-        f"{remarks.source} does not say what its stamps mark, so they were taken as "
-        f"{_STAMP_WORDS['start']} (--stamp)."
+    remarks.add(
+        note(
+            "read.no_timestamp_position",
+            "It does not say what its timestamps mark, so they were taken as interval starts.",
+            *set_by("stamp"),
+        )
     )
     return "start"

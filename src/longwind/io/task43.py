@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from longwind.core.errors import InputError
-from longwind.core.record import Stamp, Statistic
-from longwind.io.content import read_bytes, to_utf8
+from longwind.core.record import Kind, Stamp, Statistic
+from longwind.core.settings import in_memory
+from longwind.io.content import read_text
 from longwind.io.names import Meaning
-from longwind.io.remarks import Remarks
 from longwind.io.units import split_units
 
 _QUANTITIES = {
@@ -30,10 +30,16 @@ _STATISTICS: dict[str, Statistic] = {
     "max": "max",
     "gust": "max",
 }
+_KINDS: dict[str, Kind] = {
+    "mast": "mast",
+    "lidar": "lidar",
+    "floating_lidar": "lidar",
+    "reanalysis": "reanalysis",
+}
 
 
 @dataclass(frozen=True)
-class Station:
+class Location:
     """One measurement location. `columns` is by lower-case column name."""
 
     columns: dict[str, Meaning]
@@ -41,27 +47,30 @@ class Station:
     stamps: frozenset[Stamp]
     latitude: float | None
     longitude: float | None
+    kind: Kind | None
     #: Columns that have held more than one sensor position, with what they held.
     moved: dict[str, str]
 
 
-def read_stations(path: Path) -> list[Station]:
-    """The measurement locations of a Task 43 JSON file."""
-    text = to_utf8(path.name, read_bytes(path), None, Remarks())
+def read_locations(metadata: Any) -> list[Location]:
+    """The measurement locations of a Task 43 JSON file, or of its content as a dict."""
+    name, model = "The metadata", metadata
+    if not in_memory(metadata):
+        name, text = Path(metadata).name, read_text(Path(metadata))
+        try:
+            model = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{name} is not valid JSON, as metadata must be: {error}.") from error
     try:
-        model = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path.name} (--metadata) is not valid JSON: {error}.") from error
-    try:
-        return [_station(location) for location in model["measurement_location"]]
-    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        return [_location(location) for location in model["measurement_location"]]
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
         raise InputError(
-            f"{path.name} (--metadata) does not follow the IEA Task 43 data model: "
+            f"{name} does not follow the IEA Task 43 data model: "
             f"{'it lacks the key' if isinstance(error, KeyError) else 'found'} {error}."
         ) from error
 
 
-def _station(location: Any) -> Station:
+def _location(location: Any) -> Location:
     loggers = location.get("logger_main_config") or location.get("model_config") or []
     offsets = {logger.get("offset_from_utc_hrs") for logger in loggers} - {None}
     ends = {logger.get("timestamp_is_end_of_period") for logger in loggers} - {None}
@@ -70,18 +79,17 @@ def _station(location: Any) -> Station:
     moved = {}
     for _, name, meaning in sorted(entries, key=lambda entry: entry[0]):
         before = columns.get(name, meaning)
-        if (before.quantity, before.height) != (
-            meaning.quantity,
-            meaning.height,
-        ) and before.quantity:
+        same = (before.quantity, before.height) == (meaning.quantity, meaning.height)
+        if before.quantity and not same:
             moved[name] = f"{before.sensor!r} and later {meaning.sensor!r}"
         columns[name] = meaning
-    return Station(
+    return Location(
         columns,
         frozenset(f"{float(offset):+g}" for offset in offsets),
         frozenset("end" if end else "start" for end in ends),
         _number(location.get("latitude_ddeg")),
         _number(location.get("longitude_ddeg")),
+        _KINDS.get(location.get("measurement_station_type_id")),
         moved,
     )
 

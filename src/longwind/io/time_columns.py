@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
+from longwind.core.messages import Option, Part
 from longwind.core.timestamps import DAY, MINUTE
 from longwind.io import vocabulary
 from longwind.io.dates import NO_TIME, SECOND, Dates, from_parts, parse_dates, with_clock
@@ -171,15 +172,14 @@ def _no_stamps(sheet: Sheet, names: list[str], named: bool) -> InputError:
     cells = [cell for name in names[:4] for cell in sheet.sample(name)[:1]]
     if rounded := next((c for c in cells if re.fullmatch(r"\d[.,]\d+E\+\d+", c)), None):
         return InputError(
-            f"{sheet.source}: a spreadsheet has rounded the stamps to numbers such as {rounded}. "
-            "Use the original file."
+            f"{sheet.source}: a spreadsheet has rounded the timestamps to numbers such as "
+            f"{rounded}. Use the original file."
         )
-    remedy = (
-        "Write them like 2020-12-31 23:50."
-        if named
-        else "Name the column or columns with --time, or the line of names with --header-line."
-    )
+    naming: list[Part] = ["Name the column or columns with ", Option("time")]
+    if sheet.container != "DataFrame":
+        naming += [", or the line of names with ", Option("header_line")]
     return InputError(
         f"{sheet.source}: found no dates in the columns {listed(names)}; "
-        f"the first row begins {listed(cells)}. {remedy}"
+        f"the first row begins {listed(cells)}.",
+        remedy=["Write them like 2020-12-31 23:50."] if named else [*naming, "."],
     )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.errors import InputError
+from longwind.core.messages import Option, note, set_by, warning
 from longwind.core.record import Stamp
 from longwind.core.timestamps import DAY, MINUTE, YEAR, from_nanoseconds, infer_step
 from longwind.io import limits
@@ -53,7 +54,11 @@ def without_strays(stamps: Ints, remarks: Remarks) -> Bools:
             keep &= (stamps // MINUTE < group[0]) | (stamps // MINUTE > group[-1])
     if not keep.all():
         first = _text(stamps[~keep][0])
-        remarks.count("rows dropped for a stamp years from all others", (~keep).sum(), first)
+        remarks.count(
+            warning("read.stray_timestamps", "rows dropped for a timestamp years from all others"),
+            (~keep).sum(),
+            first,
+        )
     return keep
 
 
@@ -69,7 +74,10 @@ def snapped(stamps: Ints, remarks: Remarks) -> Ints:
     near = np.abs(error) <= min(step // 10, MINUTE)
     if near.mean() < 0.9:
         return stamps
-    remarks.count("stamps moved by seconds onto the step", np.count_nonzero(error[near]))
+    remarks.count(
+        note("read.snapped", "timestamps moved by seconds onto the step"),
+        np.count_nonzero(error[near]),
+    )
     return stamps - error * near
 
 
@@ -77,32 +85,43 @@ def find_step(stamps: Ints, stated: float | None, source: str, remarks: Remarks)
     """The step [ns]: the `stated` one [min], or the commonest gap."""
     rising = distinct(stamps)
     span = int(rising[-1]) - int(rising[0])
-    limits.require_within(source, span / YEAR, limits.MAX_YEARS, "years between its stamps")
+    limits.require_within(source, span / YEAR, limits.MAX_YEARS, "years between its timestamps")
     gaps = np.diff(rising)
     if stated is None:
         step = infer_step(from_nanoseconds(rising)).value
         if not len(gaps):
-            remarks.warn(f"{source} has one stamp only, so its step is taken as an hour (--step).")
+            remarks.add(
+                warning(
+                    "read.one_timestamp",
+                    "It has one timestamp only, so its step is taken as an hour.",
+                    *set_by("step"),
+                )
+            )
     else:
         step = round(min(stated, YEAR / MINUTE) * 60_000) * 10**6
         if step == 0 or 2 * np.count_nonzero(gaps < step) > len(gaps):
             raise InputError(
-                f"--step {stated:g} does not fit {source}, whose stamps are mostly closer or in "
-                "milliseconds."
+                Option("step", int(stated) if stated % 1 == 0 else stated),
+                f" does not fit {source}, whose timestamps are mostly closer or in milliseconds.",
             )
-    limits.require_within(
-        source, span / step, limits.MAX_STEPS, "steps between its first and last stamp"
-    )
+    limits.require_within(source, span / step, limits.MAX_STEPS, "steps from start to end")
     minutes = f"{step / MINUTE:g} min"
     if step >= 28 * DAY:
-        remarks.warn(f"{source} has monthly or rarer values, too coarse for most methods.")
+        remarks.add(
+            warning(
+                "read.coarse_step", "It has monthly or rarer values, too coarse for most methods."
+            )
+        )
     elif (off := gaps % step != 0).any():
-        reason = f"stamps off the step of {minutes} (--step)"
+        reason = warning("read.off_step", f"timestamps off the step of {minutes}", *set_by("step"))
         remarks.count(reason, off.sum(), _text(rising[1:][off][0]))
     elif stated is None and _has_coarser_stretch(gaps, step):
-        remarks.warn(
-            f"Part of {source} has a longer step than {minutes}; there, each value is taken to "
-            f"cover only {minutes}."
+        remarks.add(
+            warning(
+                "read.changing_step",
+                f"Part of it has a longer step than {minutes}; there, each value is taken to cover "
+                f"only {minutes}.",
+            )
         )
     return step
 
@@ -138,16 +157,28 @@ def merged(
         clash |= differs
         if strict:
             result[name][group[differs]] = np.nan
-    first = _text(stamps[clash][0]) if clash.any() else None
+    first = _text(stamps[clash][0]) if clash.any() else ""
     if len(np.unique(group[clash])) > max(12, 0.2 * opens.sum()) or clash.mean() >= 0.5:
         raise InputError(
-            f"{source}: {clash.sum():,} of {len(stamps):,} rows repeat a stamp with other values, "
-            f"first at {first}. It may mix several stations, heights or grid points, or its "
-            "stamps may lack the hour or minute. Give one series at a time, or see --time and "
-            "--sheet."
+            f"{source}: {clash.sum():,} of {len(stamps):,} rows repeat a timestamp with other "
+            f"values, first at {first}. It may mix several stations, heights or grid points, or "
+            "its timestamps may lack the hour or minute.",
+            remedy=[
+                "Give one series at a time, or see ",
+                Option("time"),
+                " and ",
+                Option("sheet"),
+                ".",
+            ],
         )
-    remarks.count("repeated rows merged", np.count_nonzero(~opens & ~clash))
-    remarks.count("rows dropped that repeat a stamp with other values", clash.sum(), first)
+    remarks.count(
+        note("read.repeated_rows", "repeated rows merged"), np.count_nonzero(~opens & ~clash)
+    )
+    remarks.count(
+        warning("read.conflicting_rows", "rows dropped that repeat a timestamp with other values"),
+        clash.sum(),
+        first,
+    )
     return stamps[opens], result
 
 

@@ -76,5 +76,5 @@ def speed_unit(text: str) -> Unit:
     """The unit of speed that a user named."""
     units, rest = split_units(text.lower())
     if len(units) != 1 or units[0].quantity != "speed" or rest.strip():
-        raise unknown_name("--unit", text, SPEED_UNITS)
+        raise unknown_name("unit of speed", text, SPEED_UNITS)
     return units[0]

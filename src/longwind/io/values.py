@@ -3,9 +3,10 @@
 import numpy as np
 
 from longwind.core.arrays import Bools, Floats
+from longwind.core.messages import note, warning
 from longwind.io.formats import Format
 from longwind.io.names import Meaning
-from longwind.io.page import is_among
+from longwind.io.page import MISSING_CODES, is_among
 from longwind.io.remarks import Remarks
 from longwind.io.units import UNITS, Unit
 
@@ -49,7 +50,9 @@ def speeds(raw: Floats, unit: Unit, form: Format, name: str, remarks: Remarks) -
         # In small units, codes of a few digits are ordinary speeds.
         codes = tuple(code for code in codes if not 0 < code * unit.scale < 20)
         raw = _without_codes(raw, codes, remarks)
-        raw = _without(raw, (raw < 0) | (raw * unit.scale > MAX_SPEED), "speeds", name, remarks)
+        raw = without_impossible(
+            raw, (raw < 0) | (raw * unit.scale > MAX_SPEED), "speeds", name, remarks
+        )
     return raw if unit.scale == 1 else raw * unit.scale
 
 
@@ -57,7 +60,10 @@ def components(raw: Floats, unit: Unit, name: str, remarks: Remarks) -> Floats:
     """The wind along one axis [m/s]."""
     if unit.scale > 0.2:
         raw = _without_codes(raw, (*_CODES, *_NINES, *(-code for code in _NINES)), remarks)
-    return _without(raw, np.abs(raw) * unit.scale > MAX_SPEED, "speeds", name, remarks) * unit.scale
+    return (
+        without_impossible(raw, np.abs(raw) * unit.scale > MAX_SPEED, "speeds", name, remarks)
+        * unit.scale
+    )
 
 
 def directions(raw: Floats, meaning: Meaning, form: Format, name: str, remarks: Remarks) -> Floats:
@@ -67,10 +73,15 @@ def directions(raw: Floats, meaning: Meaning, form: Format, name: str, remarks: 
         return raw
     raw = _without_codes(raw, (*_CODES, *own), remarks) * scale
     if is_signed(raw) and np.fmax.reduce(np.abs(raw)) <= 180:
-        remarks.note(f"{name!r} runs from -180° to 180° and was turned to 0° to 360°.")
+        remarks.add(
+            note(
+                "read.signed_direction",
+                f"{name!r} runs from -180° to 180° and was turned to 0° to 360°.",
+            )
+        )
         raw = raw % 360
     raw = _without_codes(raw, _NEGATIVE_CODES, remarks)
-    raw = _without(raw, (raw < 0) | (raw > 360), "directions", name, remarks)
+    raw = without_impossible(raw, (raw < 0) | (raw > 360), "directions", name, remarks)
     return np.where(raw == 360, 0.0, raw)
 
 
@@ -90,22 +101,32 @@ def air(raw: Floats, meaning: Meaning, name: str, remarks: Remarks) -> Floats | 
         if len(probe) and np.mean((tried >= low) & (tried <= high)) >= 0.7:
             values = raw * unit.scale + unit.offset
             outside = (values < low) | (values > high)
-            remarks.count(f"impossible {quantity} values", np.count_nonzero(outside))
+            remarks.count(
+                note("read.impossible_air", f"impossible {quantity} values"),
+                np.count_nonzero(outside),
+            )
             if stated is None and unit.name == "°F":
-                remarks.note(f"{name!r} is too warm for °C and was taken as °F.")
+                remarks.add(
+                    note("read.fahrenheit", f"{name!r} is too warm for °C and was taken as °F.")
+                )
             return np.where(outside, np.nan, values)
     return None
 
 
 def _without_codes(raw: Floats, codes: tuple[float, ...], remarks: Remarks) -> Floats:
     coded = is_among(raw, codes)
-    remarks.count("missing-value codes", np.count_nonzero(coded))
+    remarks.count(MISSING_CODES, np.count_nonzero(coded))
     return np.where(coded, np.nan, raw)
 
 
-def _without(raw: Floats, wrong: Bools, what: str, name: str, remarks: Remarks) -> Floats:
+def without_impossible(raw: Floats, wrong: Bools, what: str, name: str, remarks: Remarks) -> Floats:
+    """The values with the `wrong` ones missing, and counted as impossible `what`."""
     if not wrong.any():
         return raw
     first = f"{raw[wrong][0]:g} in {name!r}"
-    remarks.count(f"impossible {what} taken as missing", np.count_nonzero(wrong), first)
+    remarks.count(
+        warning("read.impossible", f"impossible {what} taken as missing"),
+        np.count_nonzero(wrong),
+        first,
+    )
     return np.where(wrong, np.nan, raw)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from longwind.core.arrays import Bools, Ints
 from longwind.core.errors import InputError
+from longwind.core.messages import Option, note, set_by
 from longwind.core.timestamps import DAY, HOUR, nanoseconds
 from longwind.io.remarks import Remarks
 
@@ -59,8 +60,9 @@ def parse_zone(text: str) -> dt.tzinfo:
     """As `find_zone`, but an unknown zone is an `InputError`."""
     if (zone := find_zone(text)) is None:
         raise InputError(
-            f"Unknown time zone {text!r}. Give --tz as UTC, an offset such as +01:00, or a name "
-            "such as Europe/Vienna."
+            f"Unknown time zone {text!r}. Give UTC, an offset such as +01:00, or a name such as "
+            "Europe/Vienna.",
+            remedy=set_by("tz"),
         )
     return zone
 
@@ -87,10 +89,16 @@ def clock_to_utc(clock: Ints, zone: dt.tzinfo, source: str, remarks: Remarks) ->
         winter = dt.timezone((first - pd.Timedelta(days=2)).tz_localize(zone).utcoffset())
         if str(zone) not in _CIVIL.values():
             raise InputError(
-                f"{source} has the stamp {first:%Y-%m-%d %H:%M}, which daylight saving skips in "
-                f"{zone}, so its clock keeps one offset all year. Give that, such as --tz {winter}."
+                f"{source} has the timestamp {first:%Y-%m-%d %H:%M}, which daylight saving skips "
+                f"in {zone}, so its clock keeps one offset all year.",
+                remedy=["Give that, such as ", Option("tz", str(winter)), "."],
             )
-        remarks.note(f"The clock does not change in spring, so {zone} was taken as {winter}.")
+        remarks.add(
+            note(
+                "read.no_daylight_saving",
+                f"The clock does not change in spring, so {zone} was taken as {winter}.",
+            )
+        )
         return clock_to_utc(clock, winter, source, remarks)
     return np.where(_second_pass(clock, early != late), late, early)
 

@@ -1,6 +1,7 @@
 """From wind to power. Each step of `longwind.simulate` is a function that can be used alone."""
 
 from longwind.core.power_curve import PowerCurve
+from longwind.core.turbine import RatioCurve, Turbine
 from longwind.power.air import air_density, pressure_at, temperature_at
 from longwind.power.catalogue import find_turbine
 from longwind.power.factors import power_factors
@@ -11,7 +12,6 @@ from longwind.power.output import coefficient_power, density_corrected_power
 from longwind.power.production import clean_power
 from longwind.power.scores import score
 from longwind.power.smoothing import smooth_curve
-from longwind.power.turbine import RatioCurve, Turbine
 from longwind.power.wakes import (
     derive_power_efficiency,
     mean_wind_efficiency,

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError, require_choice
+from longwind.core.turbine import STANDARD_DENSITY
 
 DensityLaw: TypeAlias = Literal["barometric", "ideal-gas"]
 
-STANDARD_DENSITY = 1.225
 #: What air at a wind farm can be, in K, Pa and kg/m³.
 PLAUSIBLE = {"temperature": (150.0, 350.0), "pressure": (30e3, 120e3), "density": (0.4, 2.0)}
 

@@ -9,11 +9,13 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from longwind.core.errors import InputError, unknown_name
+from longwind.core.messages import as_messages, note
 from longwind.core.power_curve import PowerCurve
-from longwind.power.curve_files import SUFFIXES, read_turbine
-from longwind.power.turbine import RatioCurve, Turbine
+from longwind.core.turbine import RatioCurve, Turbine
+from longwind.io.curves import SUFFIXES, read_turbine
 
 CREDIT = (
     "Turbine data: the OpenEnergy database's wind turbine library, as distributed with "
@@ -22,50 +24,71 @@ CREDIT = (
 
 
 def find_turbine(
-    name: str | PathLike[str],
+    name: str | PathLike[str] | Turbine | PowerCurve | pd.DataFrame,
     *,
     nameplate: float | None = None,
     diameter: float | None = None,
     table: int | None = None,
 ) -> Turbine:
-    """A catalogue type by name, or the turbine of a ``.wtg``, ``.pow`` or CSV file.
+    """Find a turbine type in the catalogue, read it from a file, or make it from a power curve.
 
     Parameters
     ----------
-    name : str or path
-        Case and punctuation do not matter in a name, and the manufacturer may precede it.
-    nameplate, diameter : float, optional
-        The rating [kW] and rotor diameter [m], in place of the catalogue's or the file's.
+    name : str, path, Turbine, PowerCurve or pandas.DataFrame
+        A catalogue name, in which case and punctuation do not matter and which the manufacturer
+        may precede; a ``.wtg``, ``.pow``, CSV or Excel file; or the curve itself. A DataFrame
+        has the columns of a CSV file, such as ``speed`` [m/s] and ``power_kw``.
+    nameplate : float, optional
+        The rating [kW], in place of the catalogue's or the file's.
+    diameter : float, optional
+        The rotor diameter [m], likewise.
     table : int, optional
         Which table of a ``.wtg`` file to use, from 1; by default the first nearest 1.225 kg/m³.
+
+    Returns
+    -------
+    Turbine
+        Its ``notes`` say what was assumed, and its ``warnings`` what is implausible.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, the curve cannot be used, or its peak is far from the nameplate.
     """
-    if table is not None and not str(name).lower().endswith(".wtg"):
-        raise InputError(f"'table' chooses within a .wtg file, and {name} is not one.")
-    if names_a_file(name):
+    if table is not None and not (names_a_file(name) and str(name).lower().endswith(".wtg")):
+        raise InputError("'table' chooses within a .wtg file, and this turbine is not one.")
+    if isinstance(name, PowerCurve | pd.DataFrame):
+        turbine = read_turbine(name, nameplate, diameter, table)
+    elif not isinstance(name, str | PathLike | Turbine):
+        raise InputError(
+            "A turbine is a name, a file, a Turbine, a PowerCurve or a DataFrame, not a "
+            f"{type(name).__name__}."
+        )
+    elif not isinstance(name, Turbine) and names_a_file(name):
         turbine = read_turbine(Path(name), nameplate, diameter, table)
     else:
-        turbine = _listed(str(name))
+        turbine = name if isinstance(name, Turbine) else _listed(str(name))
         turbine = replace(
             turbine, nameplate=nameplate or turbine.nameplate, diameter=diameter or turbine.diameter
         )
     peak = turbine.curve.power.max()
-    if not 0.67 <= peak / turbine.nameplate <= 1.5:
+    if not peak / 1.5 <= turbine.nameplate <= peak / 0.67:
         raise InputError(
             f"The curve of {turbine.name} peaks at {peak:,.0f} kW, far from a nameplate of "
             f"{turbine.nameplate:g} kW. Give both in kW."
         )
-    if peak <= turbine.nameplate:
-        return turbine
-    note = (
+    above = note(
+        "turbine.above_nameplate",
         f"The curve of {turbine.name} peaks at {peak:,.0f} kW and is used as it is; capacity "
-        f"factors use the nameplate of {turbine.nameplate:,.0f} kW."
+        f"factors use the nameplate of {turbine.nameplate:,.0f} kW.",
     )
-    return replace(turbine, notes=(*turbine.notes, note))
+    notes = [own for own in as_messages((), turbine.notes) if own.code != above.code]
+    return replace(turbine, notes=(*notes, above) if peak > turbine.nameplate else tuple(notes))
 
 
-def names_a_file(name: str | PathLike[str]) -> bool:
+def names_a_file(name: object) -> bool:
     """Whether `find_turbine` takes `name` as a path."""
-    return not isinstance(name, str) or name.lower().endswith(SUFFIXES)
+    return name.lower().endswith(SUFFIXES) if isinstance(name, str) else isinstance(name, PathLike)
 
 
 def search_turbines(words: str = "") -> list[Turbine]:
@@ -105,7 +128,7 @@ def _listed(name: str) -> Turbine:
     if similar:
         message = f"Unknown turbine {name!r}. Did you mean {' or '.join(map(repr, similar))}?"
     else:
-        message = str(unknown_name("turbine", name, _catalogue()))
+        message = unknown_name("turbine", name, _catalogue()).fact
     if _key(name) in {_key(row["turbine_type"]) for row in packaged_rows("turbine_data.csv")}:
         message += " The turbine library lists this type, but has no curve for it."
     raise InputError(
@@ -153,5 +176,7 @@ def _generic(one: PowerCurve, two: PowerCurve) -> Turbine:
     """For capacity of unknown type: the mean of two 2 MW turbines, as the dena study chose."""
     speed = np.union1d(one.speed, two.speed)
     curve = PowerCurve(speed, (one(speed) + two(speed)) / 2)
-    note = "The generic turbine is the mean of the E-82/2000 and the V90/2000/GS."
-    return Turbine(name="generic", curve=curve, nameplate=2000.0, notes=(note,))
+    mean = note(
+        "turbine.generic", "The generic turbine is the mean of the E-82/2000 and the V90/2000/GS."
+    )
+    return Turbine(name="generic", curve=curve, nameplate=2000.0, notes=(mean,))

@@ -14,9 +14,9 @@ from longwind.core.messages import Message, set_by, warning
 from longwind.core.record import Record
 from longwind.core.series import SeriesLike, WindSeries, as_series
 from longwind.core.timestamps import HOUR, YEAR, calendar_months
-from longwind.power.air import STANDARD_DENSITY, checked
+from longwind.core.turbine import STANDARD_DENSITY, Turbine
+from longwind.power.air import checked
 from longwind.power.output import density_corrected_power
-from longwind.power.turbine import Turbine
 from longwind.power.weather import hub_density, weather_from
 from longwind.validation.exceedance import Uncertainty
 

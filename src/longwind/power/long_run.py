@@ -22,10 +22,10 @@ from longwind.core.timestamps import (
     infer_step,
     nanoseconds,
 )
+from longwind.core.turbine import Turbine
 from longwind.estimators.wind_index import IndexForm, long_term_from_months
 from longwind.power.energy import HOURS_IN_YEAR
 from longwind.power.periods import Scale, aggregate, period_edges
-from longwind.power.turbine import Turbine
 from longwind.prepare.averaging import to_intervals
 
 #: The coverage from which a month or a year counts as complete.

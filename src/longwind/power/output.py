@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError, require_choice
 from longwind.core.power_curve import PowerCurve
-from longwind.power.air import STANDARD_DENSITY, checked
-from longwind.power.turbine import BETZ_LIMIT, RatioCurve, cut_out, wind_power
+from longwind.core.turbine import BETZ_LIMIT, STANDARD_DENSITY, RatioCurve, cut_out, wind_power
+from longwind.power.air import checked
 
 DensityCorrection: TypeAlias = Literal["svenningsen", "pitch", "stall"]
 

@@ -10,8 +10,8 @@ from longwind.core.errors import InputError
 from longwind.core.power_curve import PowerCurve
 from longwind.core.solve import find_root
 from longwind.core.statistics import rmse
+from longwind.core.turbine import with_close_points
 from longwind.core.weibull import Weibull
-from longwind.power.turbine import with_close_points
 
 #: The `sigma` and `turbulence` of Staffell and Pfenninger: σ = 0.6 + 0.2·v.
 STAFFELL_PFENNINGER = (0.6, 0.2)

@@ -10,8 +10,8 @@ from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean, ratio
 from longwind.core.errors import InputError, require_choice
 from longwind.core.power_curve import PowerCurve
+from longwind.core.turbine import RatioCurve, with_close_points
 from longwind.power.catalogue import packaged_rows, row_points
-from longwind.power.turbine import RatioCurve, with_close_points
 
 _BINS = np.arange(51) / 2
 

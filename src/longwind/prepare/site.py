@@ -119,7 +119,7 @@ def prepare_site(
         shear=shear,
         height_uncertainty=uncertainty,
         **by_level([*as_messages(mast.warnings, mast.notes), *mast.messages]),
-        files=() if options.exclusions is None else (Path(options.exclusions),),
+        files=(options.exclusions,) if isinstance(options.exclusions, Path) else (),
     )
 
 
@@ -128,7 +128,7 @@ def _clean(mast: Mast, series: WindSeries, options: SiteOptions) -> None:
     if options.vane_offset:
         turn_vanes(mast, options.vane_offset)
     if options.exclusions is not None:
-        exclude(mast, series.record, Path(options.exclusions), options.exclusions_date_order)
+        exclude(mast, series.record, options.exclusions, options.exclusions_date_order)
     run_checks(mast, options.skip_checks)
 
 

@@ -24,7 +24,7 @@ from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.exceedance import estimate_uncertainty
 
 if TYPE_CHECKING:
-    from longwind.power.turbine import Turbine
+    from longwind.core.turbine import Turbine
 
 
 @takes(CorrectSettings)

@@ -52,8 +52,9 @@ def _series_facts(found: dict[str, Any]) -> dict[str, str]:
     prepared = found["prepared"]
     facts = {
         "Source": f"{found['source']} ({found['file_format']})",
+        "Kind": found["source_kind"] or "unknown",
         "Period": f"{first} to {last} UTC",
-        "Stamps": f"written in {found['zone']}; {_STAMPS[found['stamp']]}",
+        "Timestamps": f"written in {found['zone']}; {_STAMPS[found['stamp']]}",
         "Rows": f"{found['rows']:,}, every {duration(found['step_minutes'] * 60)}; "
         f"{percent(found['coverage'])} of the period has a speed",
     }

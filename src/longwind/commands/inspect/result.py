@@ -42,6 +42,7 @@ class Inspection(Result):
             "kind": "series",
             "source": record.source,
             "file_format": record.format,
+            "source_kind": series.kind,
             "files": len(record.files),
             "rows": len(series.frame),
             "valid_rows": valid,
@@ -80,7 +81,7 @@ class Inspection(Result):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class TableInspection(Result):
-    """A WAsP frequency table, which has no stamps and so cannot be corrected."""
+    """A WAsP frequency table, which has no timestamps and so cannot be corrected."""
 
     format = "inspection"
 

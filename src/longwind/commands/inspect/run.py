@@ -6,8 +6,9 @@ from longwind.commands.inspect.result import Inspection, TableInspection
 from longwind.commands.inspect.settings import InspectSettings
 from longwind.commands.result import Run
 from longwind.core.messages import by_level, note, warning
+from longwind.io.api import read_record
 from longwind.io.files import expand
-from longwind.io.loader import load
+from longwind.io.select import select
 from longwind.io.source import Source
 from longwind.io.tab import is_tab, read_tab
 from longwind.prepare.consistency import check_reference
@@ -16,7 +17,8 @@ from longwind.prepare.site import prepare_site
 
 def run(settings: InspectSettings) -> Inspection | TableInspection:
     """Read the source and try its preparation."""
-    files = expand(settings.files)
+    source = Source.from_keywords(path=settings.files, **settings.reading())
+    files = expand(source.path) if source.data is None else []
     if len(files) == 1 and _looks_like_tab(files[0]):
         return TableInspection(
             run=Run("inspect"),
@@ -30,7 +32,7 @@ def run(settings: InspectSettings) -> Inspection | TableInspection:
             ],
             notes=[note("read.bin_centres", "The mean speed is that of the bins' centres.")],
         )
-    series = load(Source.from_keywords(path=settings.files, **settings.reading()), "site")
+    series = select(read_record(source.path, source, "site"), source)
     site = prepare_site(series, settings, allow_empty=True)
     check = check_reference(site.series)
     assert series.record is not None

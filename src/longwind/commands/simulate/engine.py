@@ -20,7 +20,7 @@ from longwind.core.arrays import Floats, Ints
 from longwind.core.parallel import unordered_map
 from longwind.core.progress import track
 from longwind.core.timestamps import nanoseconds
-from longwind.power.air import STANDARD_DENSITY
+from longwind.core.turbine import STANDARD_DENSITY
 from longwind.power.fleet.settings import Air, Power, Smoothing
 
 #: A correction of the wind: from a place, a hub height and the speed there, to a new speed.

@@ -10,7 +10,7 @@ from longwind.commands.simulate.weather import position_of
 from longwind.core.errors import InputError
 from longwind.core.geodesy import distance
 from longwind.core.timestamps import period_text
-from longwind.power.air import STANDARD_DENSITY
+from longwind.core.turbine import STANDARD_DENSITY
 
 
 def remark_on_model(run: FleetRun) -> None:

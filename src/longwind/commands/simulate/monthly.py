@@ -66,8 +66,7 @@ def read_months(path: Path, options: ReadOptions) -> Table | None:
         format="months",
         zone=str(zone),
         stamp="start",
-        notes=(),
-        warnings=(),
+        messages=(),
         counts={},
     )
 

@@ -22,9 +22,9 @@ from longwind.commands.simulate.schema import (
     Register,
 )
 from longwind.core.errors import InputError
+from longwind.core.turbine import Turbine
 from longwind.power.catalogue import find_turbine, names_a_file
 from longwind.power.fleet.settings import Wakes
-from longwind.power.turbine import Turbine
 
 
 class Group(NamedTuple):

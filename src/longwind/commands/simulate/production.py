@@ -26,6 +26,7 @@ from longwind.core.timestamps import (
     period_text,
     wall_clock,
 )
+from longwind.io.exclusions import read_exclusions
 from longwind.io.table import Table, read_table
 from longwind.io.zones import parse_zone
 from longwind.power.fleet.observed import MONTHLY, Observed
@@ -37,7 +38,6 @@ from longwind.power.production import (
 )
 from longwind.power.wakes import derive_power_efficiency
 from longwind.prepare.averaging import interval_values, values_at
-from longwind.prepare.exclusions import read_exclusions
 from longwind.prepare.faults import covering
 
 
@@ -129,7 +129,7 @@ class Meter:
         months = read_months(files[0], options) if len(files) == 1 else None
         table = months or read_table(files, options, strict=True)
         # Monthly values are too coarse for wind, of which the reader warns, but not for production.
-        self._log.take(m for m in table.messages if "too coarse" not in m)
+        self._log.take(m for m in table.messages if m.code != "read.coarse_step")
         return table
 
     def _intervals(self) -> tuple[Ints, Ints]:
@@ -195,7 +195,10 @@ class Meter:
         if rules.exclusions:
             path = self._log.files(rules.exclusions)[0]
             periods = read_exclusions(path, str(self.zone), rules.date_order)
-            spans += [(period.start, period.stop) for period in periods]
+            spans += [
+                (p.start.value if p.start else -(2**63), p.end.value if p.end else 2**63 - 1)
+                for _, p in periods
+            ]
         first = [np.searchsorted(self.ends, start, side="right") for start, _ in spans]
         after = [np.searchsorted(self.starts, stop) for _, stop in spans]
         first += [np.intp(row - 1) for row, _ in rules.exclude_rows]

@@ -11,10 +11,10 @@ from longwind.commands.result import Result
 from longwind.commands.simulate.factors import Factors
 from longwind.commands.simulate.schema import Fleet
 from longwind.core.power_curve import PowerCurve
+from longwind.core.turbine import RatioCurve
 from longwind.power.fleet.validation import ProductionCheck
 from longwind.power.long_run import LongRun
 from longwind.power.stations import station_diagnostics
-from longwind.power.turbine import RatioCurve
 
 _FEW_PLANTS = 200
 

@@ -21,9 +21,9 @@ from longwind.commands.simulate.units import FarmCurveBuilder
 from longwind.core.errors import InputError
 from longwind.core.power_curve import PowerCurve
 from longwind.core.stored import plain
+from longwind.core.turbine import RatioCurve
 from longwind.power.fleet.validation import ProductionCheck
 from longwind.power.long_run import summarise_long_run
-from longwind.power.turbine import RatioCurve
 
 _MODEL_TABLES = {"height", "air", "power", "smoothing", "wakes"}
 

@@ -9,13 +9,13 @@ from longwind.commands.simulate.plants import Group, Plant
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.power_curve import PowerCurve
+from longwind.core.turbine import RatioCurve, Turbine
 from longwind.core.weibull import Weibull
 from longwind.power.farms import curve_at_height, farm_curve, mean_hub_height
 from longwind.power.fleet.settings import Power, Smoothing, Wakes, points_curve
 from longwind.power.height import turbulence_from_roughness
 from longwind.power.output import coefficient_power, density_corrected_power, without_cut_out
 from longwind.power.smoothing import STAFFELL_PFENNINGER, smooth_curve
-from longwind.power.turbine import RatioCurve, Turbine
 from longwind.power.wakes import thrust_efficiency, wind_efficiency, with_efficiency
 
 

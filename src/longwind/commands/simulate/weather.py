@@ -157,7 +157,11 @@ class FleetWeather:
         # The direction plays no part in the power.
         skipped = [m for m in read.messages if m.level == "note"][: bool(self.grid)]
         skipped += [m for m in read.messages if m.code in ("read.direction", "read.no_direction")]
-        self._log.take(m for m in read.messages if m not in skipped and "--direction" not in m)
+        self._log.take(
+            m
+            for m in read.messages
+            if m not in skipped and m.code not in ("read.direction", "read.no_direction")
+        )
         self.step, self.index = self._record.step, self._stamps(self.series)
         self.format = self._record.format
         self.heights = [channel.height for channel in self._record.find("speed")]

@@ -1,7 +1,7 @@
 """Turbine types as a table."""
 
 from longwind.commands.turbines.result import TurbineList
-from longwind.power.turbine import Turbine
+from longwind.core.turbine import Turbine
 from longwind.report.wording import text_table
 
 

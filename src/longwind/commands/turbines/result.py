@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from longwind.commands.result import Result
+from longwind.core.turbine import Turbine
 from longwind.power.catalogue import CREDIT
-from longwind.power.turbine import Turbine
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

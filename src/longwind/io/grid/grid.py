@@ -9,7 +9,7 @@ import pandas as pd
 
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
-from longwind.core.messages import Message, Option, by_level, note, set_by, warning
+from longwind.core.messages import Message, Option, note, set_by, warning
 from longwind.core.progress import track
 from longwind.core.record import Channel, Record
 from longwind.core.timestamps import from_nanoseconds, infer_step
@@ -120,7 +120,7 @@ class Grid:
             stamp=nodes[0].stamp,
             latitude=float(at[0]),
             longitude=float(at[1] if abs(at[1]) <= 180 else (at[1] + 180) % 360 - 180),
-            **by_level(message.under(self.source) for message in messages),
+            messages=tuple(message.under(self.source) for message in messages),
             counts=counts,
         )
 

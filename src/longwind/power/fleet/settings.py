@@ -6,11 +6,11 @@ from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, mod
 
 from longwind.core.errors import require_choice
 from longwind.core.settings import Settings
+from longwind.core.turbine import RatioCurve
 from longwind.io.zones import parse_zone
 from longwind.power.air import PLAUSIBLE, DensityLaw
 from longwind.power.height import TERRAIN_EXPONENTS
 from longwind.power.output import DensityCorrection
-from longwind.power.turbine import RatioCurve
 from longwind.power.wakes import wind_efficiency
 from longwind.power.weather import HeightMethod, Profile
 

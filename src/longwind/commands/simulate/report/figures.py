@@ -12,8 +12,8 @@ from longwind.core.arrays import Floats
 from longwind.core.power_curve import PowerCurve
 from longwind.core.statistics import correlation
 from longwind.core.timestamps import MONTH_NAMES
+from longwind.core.turbine import RatioCurve
 from longwind.power.long_run import COMPLETE, LongRun
-from longwind.power.turbine import RatioCurve
 from longwind.report.figures.general import distributions, hour_month_map, scatter
 from longwind.report.figures.style import (
     BLUE,

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
-from longwind.core.messages import WarningsAndNotes
+from longwind.core.messages import WarningsAndNotes, warning
 from longwind.core.power_curve import PowerCurve
-from longwind.power.air import STANDARD_DENSITY
 
 BETZ_LIMIT = 0.593
+STANDARD_DENSITY = 1.225
 
 # Below 4 m/s there is next to no power to miss. Published tables have no gap above 1.5 m/s.
 _WHOLE_SPEEDS, _WIDEST_GAP = (4, 60), 1.5
@@ -21,7 +21,15 @@ _WHOLE_SPEEDS, _WIDEST_GAP = (4, 60), 1.5
 
 @dataclass(frozen=True, eq=False, init=False)
 class RatioCurve:
-    """A ratio against speed [m/s], such as an efficiency: linear, with its end values held."""
+    """A ratio against speed [m/s], such as an efficiency: linear, with its end values held.
+
+    Parameters
+    ----------
+    speed : array-like
+        Strictly rising wind speeds [m/s].
+    ratio : array-like
+        The ratio at each of them, zero or more [unitless].
+    """
 
     speed: Floats
     ratio: Floats
@@ -36,7 +44,18 @@ class RatioCurve:
         object.__setattr__(self, "ratio", ratios)
 
     def __call__(self, speed: ArrayLike) -> Floats:
-        """The ratio at each speed."""
+        """Interpolate the curve.
+
+        Parameters
+        ----------
+        speed : array-like
+            Wind speeds [m/s].
+
+        Returns
+        -------
+        numpy.ndarray
+            The ratio at each speed [unitless].
+        """
         return np.interp(np.asarray(speed, dtype=float), self.speed, self.ratio)
 
 
@@ -46,8 +65,12 @@ class Turbine(WarningsAndNotes):
 
     Attributes
     ----------
+    name, manufacturer : str
+        The type's name, and who makes it.
     curve : PowerCurve
-        Power [kW] at the air density `density` [kg/m³].
+        Power [kW] against wind speed [m/s].
+    density : float, default 1.225
+        The air density for which `curve` holds [kg/m³].
     nameplate : float
         The rating [kW] that capacities and capacity factors use. The curve may peak above it.
     diameter : float, optional
@@ -81,17 +104,25 @@ class Turbine(WarningsAndNotes):
         found = []
         if cut_out(self.curve) < 18:
             found.append(
-                f"The power curve of {self.name} ends at {cut_out(self.curve):g} m/s, which is "
-                "early for a cut-out, and higher speeds yield nothing. If the table is cut short, "
-                "energy is too low: supply the whole curve as a file."
+                warning(
+                    "turbine.early_cut_out",
+                    f"The power curve of {self.name} ends at {cut_out(self.curve):g} m/s, which is "
+                    "early for a cut-out, and higher speeds yield nothing. If the table is cut "
+                    "short, energy is too low.",
+                    "Supply the whole curve as a file.",
+                )
             )
         if self.diameter:
             beyond = (speed >= 4) & (power > BETZ_LIMIT * wind_power(speed, self.diameter))
             if beyond.any():
                 found.append(
-                    f"The power curve of {self.name} exceeds the Betz limit of a "
-                    f"{self.diameter:g} m rotor at {speed[beyond][0]:g} m/s, so it is too high "
-                    "there. Check it against the manufacturer's."
+                    warning(
+                        "turbine.beyond_betz",
+                        f"The power curve of {self.name} exceeds the Betz limit of a "
+                        f"{self.diameter:g} m rotor at {speed[beyond][0]:g} m/s, so it is too high "
+                        "there.",
+                        "Check it against the manufacturer's.",
+                    )
                 )
         return tuple(found)
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,54 +10,63 @@ import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Floats
-from longwind.core.errors import InputError
+from longwind.core.errors import InputError, in_range, under
+from longwind.core.messages import Message, note
 from longwind.core.power_curve import PowerCurve
-from longwind.io.cells import read_cells, to_numbers
-from longwind.io.content import read_bytes, to_utf8
-from longwind.io.remarks import Remarks
-from longwind.power.air import STANDARD_DENSITY, checked
-from longwind.power.output import coefficient_power
-from longwind.power.turbine import RatioCurve, Turbine
+from longwind.core.turbine import BETZ_LIMIT, STANDARD_DENSITY, RatioCurve, Turbine, wind_power
+from longwind.io.cells import read_cells, to_numbers, where
+from longwind.io.columns import find_roles, words
+from longwind.io.content import read_text
 
 SUFFIXES = (".wtg", ".pow", ".csv", ".txt", ".tsv", ".xlsx")
 
 _KILOWATTS = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
 # Tried in this order, since "power coefficient" and "wind power" hold the later words too.
 _COLUMNS = {
-    "thrust": r"\bc ?t\b|thrust coef",
-    "coefficient": r"\bc ?p\b|power coef",
-    "power": r"power|leistung|output|\b(p|[km]?w|value)\b",
-    "speed": r"speed|wind|velocity|\b(v|u|ws|m s|ms)\b",
+    "thrust": r".*(\bc ?t\b|thrust coef).*",
+    "coefficient": r".*(\bc ?p\b|power coef).*",
+    "power": r".*(power|leistung|output|\b(p|[km]?w|value)\b).*",
+    "speed": r".*(speed|wind|velocity|\b(v|u|ws|m s|ms)\b).*",
 }
+_UNNAMED = "custom turbine"
 
 
 def read_turbine(
-    path: Path, nameplate: float | None, diameter: float | None, table: int | None
+    given: Path | pd.DataFrame | PowerCurve,
+    nameplate: float | None,
+    diameter: float | None,
+    table: int | None,
 ) -> Turbine:
-    """The turbine of a file; see `longwind.power.catalogue.find_turbine`."""
-    try:
-        if path.suffix.lower() == ".wtg":
-            turbine = _read_wtg(path, table)
-        elif path.suffix.lower() == ".pow":
-            turbine = _read_pow(path)
-        else:
-            turbine = _read_table(path, diameter)
-        if turbine.curve.power.max() <= 0:
+    """The turbine of a file, or of a curve in memory; see `longwind.power.find_turbine`."""
+    path = given if isinstance(given, Path) else Path(_UNNAMED)
+    suffix = path.suffix.lower()
+    if isinstance(given, PowerCurve):
+        read = partial(Turbine, name=_UNNAMED, curve=given, nameplate=np.nan)
+    elif suffix == ".wtg":
+        read = partial(_from_wtg, read_text(path), path, table)
+    elif suffix == ".pow":
+        read = partial(_from_pow, read_text(path), path)
+    else:
+        with under(rename=lambda _: None):
+            read = partial(_from_cells, read_cells(given, role=_UNNAMED), path, diameter)
+    with under(path.name, lambda _: None):
+        turbine = read()
+        if (peak := float(turbine.curve.power.max())) <= 0:
             raise InputError("the curve has no power above zero.")
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except InputError as error:
-        message = str(error)
-        raise InputError(message if path.name in message else f"{path.name}: {message}") from error
     notes = turbine.notes
     if nameplate is None:
-        nameplate = _rating(turbine.name, float(turbine.curve.power.max()))
-        notes += (f"The nameplate of {turbine.name} was taken as {nameplate:,g} kW.",)
+        nameplate = _rating(turbine.name, peak)
+        notes += (
+            note(
+                "turbine.nameplate",
+                f"The nameplate of {turbine.name} was taken as {nameplate:,g} kW.",
+            ),
+        )
     return replace(
         turbine,
         nameplate=nameplate,
         diameter=diameter or turbine.diameter,
-        files=(path.resolve(),),
+        files=(path.resolve(),) if path is given else (),
         notes=notes,
     )
 
@@ -79,11 +89,6 @@ def _ending_at(speed: Floats, power: Floats, stop: float) -> PowerCurve:
     )
 
 
-def _text(path: Path) -> str:
-    """Only a name can be garbled by a wrong guess at the encoding, so none is remarked on."""
-    return to_utf8(path.name, read_bytes(path), None, Remarks()).decode("utf-8-sig", "replace")
-
-
 def _attribute(element: ElementTree.Element, name: str, default: float | None = None) -> float:
     text = element.get(name)
     if not text and default is not None:
@@ -94,15 +99,16 @@ def _attribute(element: ElementTree.Element, name: str, default: float | None = 
         raise InputError(f"a {element.tag} has {text!r} as its {name}, not a number.") from None
 
 
-def _read_wtg(path: Path, number: int | None) -> Turbine:
+def _from_wtg(text: str, path: Path, number: int | None) -> Turbine:
     try:
-        root = ElementTree.fromstring(_text(path).lstrip())
+        root = ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:
         raise InputError(f"it is not the XML of a WAsP turbine file ({error}).") from error
     tables = root.findall(".//PerformanceTable")
     if not tables:
         raise InputError("it has no PerformanceTable, so it is not a WAsP turbine file.")
-    densities = checked("density", [_attribute(t, "AirDensity", STANDARD_DENSITY) for t in tables])
+    stated = (_attribute(table, "AirDensity", STANDARD_DENSITY) for table in tables)
+    densities = np.array([in_range("the air density", rho, 0.4, 2.0, " kg/m³") for rho in stated])
     if number is None:
         number = int(np.abs(densities - STANDARD_DENSITY).argmin()) + 1
     if not 1 <= number <= len(tables):
@@ -115,9 +121,10 @@ def _read_wtg(path: Path, number: int | None) -> Turbine:
     strategy = table.find("StartStopStrategy")
     stop = 0.0 if strategy is None else _attribute(strategy, "HighSpeedCutOut", 0.0)
     comment = " ".join((table.findtext("Comments") or "").split())[:60]
-    note = (
+    chosen = note(
+        "turbine.table",
         f"{path.name} has {len(tables)} tables; number {number}, for {density:g} kg/m³"
-        f"{f' ({comment})' if comment else ''}, was used."
+        f"{f' ({comment})' if comment else ''}, was used.",
     )
     return Turbine(
         name=root.get("Description") or path.stem,
@@ -127,13 +134,13 @@ def _read_wtg(path: Path, number: int | None) -> Turbine:
         manufacturer=root.get("ManufacturerName", ""),
         diameter=_attribute(root, "RotorDiameter", 0.0) or None,
         thrust=RatioCurve(speed, thrust) if thrust.any() else None,
-        notes=(note,) if len(tables) > 1 else (),
+        notes=(chosen,) if len(tables) > 1 else (),
     )
 
 
-def _read_pow(path: Path) -> Turbine:
+def _from_pow(text: str, path: Path) -> Turbine:
     """Name, diameter, a spare, cut-out, cut-in, then kW at 1, 2, … 30 m/s, then notes."""
-    name, *cells = (line.strip().strip('"').strip() for line in _text(path).splitlines() or [""])
+    name, *cells = (line.strip().strip('"').strip() for line in text.splitlines() or [""])
     numbers = []
     for cell in cells[:34]:
         try:
@@ -158,18 +165,12 @@ def _read_pow(path: Path) -> Turbine:
     )
 
 
-def _words(name: str) -> str:
-    return re.sub(r"[\W_]+", " ", name.lower())
-
-
 def _roles(cells: pd.DataFrame) -> dict[str, str]:
-    found: dict[str, list[str]] = {}
-    for name in cells.columns:
-        role = next((r for r, words in _COLUMNS.items() if re.search(words, _words(name))), "")
-        found.setdefault(role, []).append(name)
-    if len(cells.columns) == 2 and list(found) in ([""], ["speed", ""], ["", "power"]):
-        return dict(zip(("speed", "power"), cells.columns, strict=True))
-    found.pop("", None)
+    found = find_roles(cells.columns, _COLUMNS)
+    if len(cells.columns) == 2:
+        by_position = dict(zip(("speed", "power"), cells.columns, strict=True))
+        if all(names == [by_position.get(role)] for role, names in found.items()):
+            return by_position
     if "speed" not in found or not {"power", "coefficient"} & set(found):
         raise InputError(
             "a curve needs a column 'speed' in m/s, and 'power_kw' or 'cp'. The columns are "
@@ -181,41 +182,44 @@ def _roles(cells: pd.DataFrame) -> dict[str, str]:
     return {role: names[0] for role, names in found.items()}
 
 
-def _read_table(path: Path, diameter: float | None) -> Turbine:
-    cells = read_cells(path)
+def _from_cells(cells: pd.DataFrame, path: Path, diameter: float | None) -> Turbine:
     if all(re.fullmatch(r"[\d.,]+( \(\d+\))?", name) for name in cells.columns):
         raise InputError("its first line should name the columns, such as speed,power_kw.")
     names = _roles(cells)
-    if re.search(r"\b(km ?h|kph|mph|knots?|kts?)\b", _words(names["speed"])):
+    if re.search(r"\b(km ?h|kph|mph|knots?|kts?)\b", words(names["speed"])):
         raise InputError(f"the speeds in {names['speed']!r} must be in m/s.")
-    speed = to_numbers(cells[names["speed"]], path.name)
+    speed = to_numbers(cells[names["speed"]], "")
 
     def points(role: str) -> tuple[Floats, Floats]:
-        values = to_numbers(cells[names[role]], path.name)
+        values = to_numbers(cells[names[role]], "")
         given = ~np.isnan(values)
         if (wrong := ~(np.diff(speed[given], prepend=-1e-9) > 0)).any():
             raise InputError(
-                f"line {cells.index[given][wrong][0]} has no speed above the one before. Speeds "
+                f"{where('', cells[given], wrong)} has no speed above the one before. Speeds "
                 "must rise strictly."
             )
         return speed[given], values[given]
 
     ratios = {r: RatioCurve(*points(r)) for r in ("coefficient", "thrust") if r in names}
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     if "power" in names:
         speeds, power = points("power")
-        stated = re.search(r"\b([km]?w)\b", _words(names["power"]))
+        stated = re.search(r"\b([km]?w)\b", words(names["power"]))
         unit = stated[1] if stated else _likely_unit(power.max(initial=0.0))
         if not stated:
+            spelt = unit.upper().replace("K", "k")
             notes = (
-                f"{path.name} names no unit, so its powers were taken as "
-                f"{unit.upper().replace('K', 'k')}; a column name such as power_kw settles it.",
+                note(
+                    "turbine.no_unit",
+                    f"{path.name} names no unit, so its powers were taken as {spelt}.",
+                    "A column name such as power_kw settles it.",
+                ),
             )
         curve = PowerCurve(speeds, power * _KILOWATTS[unit])
     elif diameter:
-        speeds = ratios["coefficient"].speed
-        power = coefficient_power(ratios["coefficient"], diameter, speeds, STANDARD_DENSITY)
-        curve = PowerCurve(speeds, power)
+        cp = ratios["coefficient"]
+        in_range("a power coefficient", cp.ratio.max().item(), 0, BETZ_LIMIT, ", the Betz limit")
+        curve = PowerCurve(cp.speed, cp.ratio * wind_power(cp.speed, diameter))
     else:
         raise InputError("a curve of power coefficients needs the rotor's 'diameter'.")
     return Turbine(
