@@ -3,7 +3,10 @@
 from functools import partial
 from pathlib import Path
 
+from longwind.commands.closing import closing
 from longwind.commands.output import Writers
+from longwind.commands.simulate.report.tables import energy_table, headline_table
+from longwind.commands.simulate.report.text import long_term_text, scope
 from longwind.commands.simulate.result import Simulation
 from longwind.core.stored import to_json
 from longwind.report.csv_file import write_csv
@@ -38,7 +41,6 @@ def files(result: Simulation) -> Writers:
 
 def document(result: Simulation) -> Document:
     """The report."""
-    from longwind.commands.closing import closing
     from longwind.commands.simulate.report.sections import sections
 
     return Document("Simulated wind power", result.name, [*sections(result), closing(result)])
@@ -46,17 +48,8 @@ def document(result: Simulation) -> Document:
 
 def terminal_text(result: Simulation) -> str:
     """Each variant's energy, and its scores against the first few productions."""
-    from longwind.commands.simulate.report.tables import energy_table, headline_table
-    from longwind.commands.simulate.report.text import long_term_text, scope
-
-    lines = [scope(result)]
+    parts = [scope(result)]
     for table in [energy_table(result), *(headline_table(result, c) for c in result.checks[:5])]:
-        rows = [
-            [c.text(cell) for c, cell in zip(table.columns, row, strict=True)] for row in table.rows
-        ]
-        lines += ["", table.caption, text_table([[c.heading for c in table.columns], *rows])]
-        lines += filter(None, [table.note])
-    for check in result.checks[:5]:
-        if check.long_term:
-            lines += ["", long_term_text(check, check.long_term)]
-    return "\n".join(lines)
+        rows = [[column.heading for column in table.columns], *table.texts()]
+        parts.append("\n".join(filter(None, [table.caption, text_table(rows), table.note])))
+    return "\n\n".join(filter(None, [*parts, *map(long_term_text, result.checks[:5])]))

@@ -57,8 +57,7 @@ def _summary(result: Simulation) -> Iterator[Block]:
     yield KeyFigures(items)
     yield Paragraph(f"{text.scope(result)} {text.meanings(result)} {text.losses(result)}")
     if check:
-        long_term = text.long_term_text(check, check.long_term) if check.long_term else ""
-        yield Paragraph(f"{text.finding(result, check)} {long_term}".strip())
+        yield Paragraph(f"{text.finding(result, check)} {text.long_term_text(check)}".strip())
     yield Warnings.among(result.messages)
     yield tables.energy_table(result)
     if check:
@@ -110,10 +109,8 @@ def _stations(result: Simulation) -> Iterator[Block]:
         partial(figures.factor_boxes, np.array([fit.factors for fit in fits])),
     )
     if len(fits) > 2:
-        yield Plot(
-            "The stations' correlations, and how they go with distance and gaps.",
-            partial(figures.diagnostics, result.stations),
-        )
+        caption = "The stations' correlations, and how they go with distance and gaps."
+        yield Plot(caption, partial(figures.diagnostics, result.stations))
 
 
 def _at_main_scale(result: Simulation, statistics: pd.DataFrame) -> pd.DataFrame:
@@ -169,15 +166,10 @@ def _validation(result: Simulation, check: ProductionCheck) -> Iterator[Block]:
             "1.5 interquartile ranges; what lies beyond is not drawn.",
             partial(figures.boxes, by_scale[check.main_scale]),
         )
-    for sample, label in check.labels.items():
-        table = tables.statistics_table(
-            check, result.statistics, sample, f"Statistics, {sample}: {label}."
-        )
-        if table.rows:
-            yield table
+    yield from tables.statistics_tables(result, check)
     yield tables.summary_table(result, check)
     if check.monthly_factors:
-        yield tables.factor_table({v: f.tolist() for v, f in check.monthly_factors.items()})
+        yield tables.factor_table(check)
     if found := check.long_term:
         forms = listing(
             f"{text.scaled(1000 * value, 'Wh')} in the {form} form"
@@ -185,7 +177,7 @@ def _validation(result: Simulation, check: ProductionCheck) -> Iterator[Block]:
         )
         yield Heading("Long-term production")
         yield Paragraph(
-            f"{text.long_term_text(check, found)} That keeps the losses and downtime of those "
+            f"{text.long_term_text(check)} That keeps the losses and downtime of those "
             f"months. The index gives {forms}."
         )
         yield Plot(
@@ -197,7 +189,5 @@ def _validation(result: Simulation, check: ProductionCheck) -> Iterator[Block]:
 def _long_run(result: Simulation) -> Iterator[Block]:
     yield from tables.long_run_tables(result)
     if (result.long_run[result.variant].monthly["coverage"] >= COMPLETE).any():
-        yield Plot(
-            "Energy of complete months and years at the final capacity.",
-            partial(figures.long_run, result.long_run),
-        )
+        caption = "Energy of complete months and years at the final capacity."
+        yield Plot(caption, partial(figures.long_run, result.long_run))

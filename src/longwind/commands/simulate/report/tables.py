@@ -1,6 +1,6 @@
 """The tables of `simulate`, which the report and the command line share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -12,14 +12,28 @@ from longwind.power.scores import strength
 from longwind.report.document import Cell, Column, Table
 from longwind.report.wording import MISSING, number, percent
 
-MOST_ROWS = 30
+_MOST_ROWS = 30
+_SCORES = {
+    "production": Column("Production"),
+    "sample": Column("Sample"),
+    "variant": Column("Variant"),
+    "scale": Column("Scale"),
+    "n": Column("n", digits=0),
+    "r": Column("r", digits=3),
+    "interval": Column("Interval of r"),
+    "widened": Column("Widened"),
+    "strength": Column("Strength"),
+    "spearman": Column("Spearman", digits=3),
+    "deviation": Column("Energy error", "%", 1, signed=True),
+    "relative_rmse": Column("RMSE", "%", 1),
+}
 
-_R = Column("r", digits=3)
-_DEVIATION = Column("Energy error", "%", 1, signed=True)
-_RMSE = Column("RMSE", "%", 1)
+
+def _scores(*keys: str) -> dict[str, Column]:
+    return {key: _SCORES[key] for key in keys}
 
 
-def from_frame(
+def _from_frame(
     caption: str, frame: pd.DataFrame, columns: Mapping[str, Column], sheet: str, note: str = ""
 ) -> Table:
     """A table of those of the `columns` that the frame has and that are not wholly empty."""
@@ -48,67 +62,51 @@ def energy_table(result: Simulation) -> Table:
     return Table(caption, columns, rows, "Energy", strong=[-1])
 
 
-def _sample_note(check: ProductionCheck) -> str:
-    return " ".join(f"{name.capitalize()}: {label}." for name, label in check.labels.items())
-
-
-def _own(statistics: pd.DataFrame, check: ProductionCheck) -> pd.DataFrame:
-    return statistics[statistics["production"] == check.name] if len(statistics) else statistics
-
-
 def headline_table(result: Simulation, check: ProductionCheck) -> Table:
     """The variants side by side, on the fitted and on the held-out production."""
-    rows: list[list[Cell]] = [
+    columns = _scores("production", "variant", "deviation", "relative_rmse", "r")
+    rows = [
         [sample.capitalize(), variant, own["deviation"], own["relative_rmse"], own["r"]]
         for sample in check.samples
         for variant, own in result.main_scores(check, sample).items()
     ]
-    columns = [Column("Production"), Column("Variant"), _DEVIATION, _RMSE, _R]
     caption = f"Error against the production of {check.name}, by {check.main_scale}."
-    return Table(caption, columns, rows, "Variants", _sample_note(check))
+    note = " ".join(f"{name.capitalize()}: {label}." for name, label in check.labels.items())
+    return Table(caption, list(columns.values()), rows, "Variants", note)
 
 
 def _interval(low: float, high: float) -> str:
     return MISSING if pd.isna(low) else f"{number(low)} to {number(high)}"
 
 
-def statistics_table(
-    check: ProductionCheck, statistics: pd.DataFrame, sample: str, caption: str
-) -> Table:
-    """Every time scale of one sample."""
-    own = _own(statistics, check)
-    own = own[(own["sample"] == sample) & (own["n"] > 1)] if len(own) else own
-    if len(own):
-        own = own.assign(
-            plain=list(map(_interval, own["r_low"], own["r_high"])),
-            interval=list(map(_interval, own["r_low_effective"], own["r_high_effective"])),
-            strength=own["r"].map(strength),
-        )
-    columns = {
-        "scale": Column("Scale"),
-        "variant": Column("Variant"),
-        "n": Column("n", digits=0),
-        "r": _R,
-        "plain": Column("Interval of r"),
-        "interval": Column("Widened"),
-        "strength": Column("Strength"),
-        "spearman": Column("Spearman", digits=3),
-        "deviation": _DEVIATION,
-        "relative_rmse": _RMSE,
-    }
+def statistics_tables(result: Simulation, check: ProductionCheck) -> Iterator[Table]:
+    """Every time scale, for each sample that has scores."""
+    if result.statistics.empty:
+        return
+    own = result.statistics
+    own = own[(own["production"] == check.name) & (own["n"] > 1)]
+    own = own.assign(
+        interval=list(map(_interval, own["r_low"], own["r_high"])),
+        widened=list(map(_interval, own["r_low_effective"], own["r_high_effective"])),
+        strength=own["r"].map(strength),
+    )
     note = (
         f"The {percent(check.rules.confidence, 0)} interval of r assumes independent values; the "
-        "widened one allows for their autocorrelation. RMSE is "
-        "relative to the observed mean. Month-of-year and day-of-month pool all years' energy."
+        "widened one allows for their autocorrelation. RMSE is relative to the observed mean. "
+        "Month-of-year and day-of-month pool all years' energy."
     )
-    return from_frame(caption, own, columns, f"Statistics, {sample}", note)
+    columns = _scores("scale", "variant") | _SCORES
+    for sample, label in check.labels.items():
+        if len(rows := own[own["sample"] == sample].drop(columns=["production", "sample"])):
+            title = f"Statistics, {sample}"
+            yield _from_frame(f"{title}: {label}.", rows, columns, title, note)
 
 
 def summary_table(result: Simulation, check: ProductionCheck) -> Table:
     """Quartiles and moments per unit of capacity, per turbine and in all."""
-    own = _own(result.summaries, check)
-    last = result.variant
-    own = own[own["series"].isin(["observed", "none", last, f"{last} − observed"])].copy()
+    own, last = result.summaries, result.variant
+    shown = own["series"].isin(["observed", "none", last, f"{last} − observed"])
+    own = own[shown & (own["production"] == check.name)].copy()
     titles = {
         "minimum": "Least",
         "lower_quartile": "25 %",
@@ -125,17 +123,16 @@ def summary_table(result: Simulation, check: ProductionCheck) -> Table:
     columns = {"basis": Column("In"), "series": Column("Series")}
     columns |= {key: Column(title, digits=0) for key, title in titles.items()}
     columns["skewness"] = Column("Skew")
-    return from_frame(f"Distribution of power, by {check.scales[0]}.", own, columns, "Distribution")
-
-
-def factor_table(monthly: Mapping[str, list[float]]) -> Table:
-    """The monthly power factors."""
-    return Table(
-        "Monthly power factors.",
-        [Column("Variant"), *(Column(name) for name in MONTH_NAMES)],
-        [[variant, *factors] for variant, factors in monthly.items()],
-        "Power factors",
+    return _from_frame(
+        f"Distribution of power, by {check.scales[0]}.", own, columns, "Distribution"
     )
+
+
+def factor_table(check: ProductionCheck) -> Table:
+    """The monthly power factors."""
+    rows = [[variant, *factors] for variant, factors in check.monthly_factors.items()]
+    columns = [Column(name) for name in ("Variant", *MONTH_NAMES)]
+    return Table("Monthly power factors.", columns, rows, "Power factors")
 
 
 def plant_table(result: Simulation) -> Table:
@@ -152,12 +149,12 @@ def plant_table(result: Simulation) -> Table:
         "mean_speed_none": Column("Hub wind", "m/s"),
         "mean_speed_speed": Column("Corrected", "m/s"),
     }
-    cut = len(plants) > MOST_ROWS
-    note = f"The {MOST_ROWS} largest of {len(plants):,}; plants.csv has all." if cut else ""
-    return from_frame("The plants.", plants.head(MOST_ROWS), columns, "Plants", note)
+    cut = len(plants) > _MOST_ROWS
+    note = f"The {_MOST_ROWS} largest of {len(plants):,}; plants.csv has all." if cut else ""
+    return _from_frame("The plants.", plants.head(_MOST_ROWS), columns, "Plants", note)
 
 
-def station_tables(result: Simulation) -> list[Table]:
+def station_tables(result: Simulation) -> Iterator[Table]:
     """The stations, the plants' choices, the regions' means and the diagnostics."""
     columns = {
         "name": Column("Station"),
@@ -179,29 +176,22 @@ def station_tables(result: Simulation) -> list[Table]:
     tests = {
         "measure": Column("Measure"),
         "against": Column("Against"),
-        "n": Column("n", digits=0),
-        "r": _R,
+        **_scores("n", "r"),
         "t": Column("t"),
         "p": Column("p", digits=3),
     }
     words = {key: column.title for key, column in columns.items()} | {"node_km": "Distance to node"}
     regions, diagnostics = result.station_regions, result.station_diagnostics.replace(words)
-    tables = [
-        from_frame(
-            f"{caption}.",
-            frame.head(MOST_ROWS),
-            wanted,
-            sheet,
-            f"The first {MOST_ROWS} rows; the CSV files have all." * (len(frame) > MOST_ROWS),
-        )
-        for caption, frame, wanted, sheet in (
-            ("Correlation of each station with the weather", result.stations, columns, "Stations"),
-            ("Each plant's station", result.plants, choices, "Station choices"),
-            ("Means by region", regions[: 0 if len(regions) < 2 else None], columns, "Regions"),
-            ("What the correlations go with", diagnostics, tests, "Diagnostics"),
-        )
-    ]
-    return [table for table in tables if table.rows and table.columns]
+    for caption, frame, wanted, sheet in (
+        ("Correlation of each station with the weather.", result.stations, columns, "Stations"),
+        ("Each plant's station.", result.plants, choices, "Station choices"),
+        ("Means by region.", regions[: 0 if len(regions) < 2 else None], columns, "Regions"),
+        ("What the correlations go with.", diagnostics, tests, "Diagnostics"),
+    ):
+        note = f"The first {_MOST_ROWS} rows; the CSV files have all." * (len(frame) > _MOST_ROWS)
+        table = _from_frame(caption, frame.head(_MOST_ROWS), wanted, sheet, note)
+        if table.rows and table.columns:
+            yield table
 
 
 def long_run_tables(result: Simulation) -> list[Table]:
@@ -209,18 +199,16 @@ def long_run_tables(result: Simulation) -> list[Table]:
     names = ("lowest_month", "highest_month", "lowest_year", "highest_year")
     rows = []
     for variant in result.power.columns:
-        held = result.totals(variant)["long_run"]
-        extremes = {
-            name: found and f"{number(found['energy_mwh'], 0)} ({found['period']})"
-            for name in names
-            if (found := held[name])
-        }
-        rows.append({**held, **dict.fromkeys(names), **extremes, "variant": variant})
+        held = dict(result.totals(variant)["long_run"])
+        for name in names:
+            found = held[name]
+            held[name] = found and f"{number(found['energy_mwh'], 0)} ({found['period']})"
+        rows.append({**held, "variant": variant})
     columns = {
         "variant": Column("Variant"),
         "total_mwh": Column("Total", "MWh", 0),
         "share_of_demand": Column("Of demand", "%", 1),
-        **{name: Column(f"{name.replace('_', ' ').capitalize()}", "MWh") for name in names},
+        **{name: Column(name.replace("_", " ").capitalize(), "MWh") for name in names},
     }
     caption = "The final capacity over the whole weather record."
     note = "The extremes are among complete months and years."
@@ -230,21 +218,11 @@ def long_run_tables(result: Simulation) -> list[Table]:
     by_year = {"year": Column("Year"), "coverage": Column("Covered", "%", 0)}
     by_year |= {variant: Column(variant, "MWh", 0) for variant in result.long_run}
     return [
-        from_frame(caption, pd.DataFrame(rows), columns, "Long run", note),
-        from_frame("Energy of each year at the final capacity.", years, by_year, "Years"),
+        _from_frame(caption, pd.DataFrame(rows), columns, "Long run", note),
+        _from_frame("Energy of each year at the final capacity.", years, by_year, "Years"),
     ]
 
 
 def comparison_table(caption: str, rows: pd.DataFrame, sheet: str) -> Table:
     """Scores by production and by variant or alternative."""
-    columns = {
-        "production": Column("Production"),
-        "sample": Column("Sample"),
-        "variant": Column("Variant"),
-        "scale": Column("Scale"),
-        "n": Column("n", digits=0),
-        "r": _R,
-        "deviation": _DEVIATION,
-        "relative_rmse": _RMSE,
-    }
-    return from_frame(caption, rows, columns, sheet)
+    return _from_frame(caption, rows.drop(columns="spearman"), _SCORES, sheet)

@@ -8,7 +8,6 @@ from longwind.commands.simulate.result import Simulation
 from longwind.core.timestamps import period_text
 from longwind.power.fleet.settings import Smoothing, Wakes
 from longwind.power.fleet.validation import FITTED, HELD_OUT, ProductionCheck
-from longwind.power.long_run import LongTermProduction
 from longwind.report.wording import count, duration, length, listing, number, percent
 
 _MEANINGS = {
@@ -77,8 +76,10 @@ def finding(result: Simulation, check: ProductionCheck) -> str:
     return text + "".join(f" The variant “{result.variant}” errs by {e}." for e in errors[1:])
 
 
-def long_term_text(check: ProductionCheck, found: LongTermProduction) -> str:
-    """The wind index's answer."""
+def long_term_text(check: ProductionCheck) -> str:
+    """The wind index's answer, if it has one."""
+    if not (found := check.long_term):
+        return ""
     change = percent(found.annual_mwh / found.measured_annual_mwh - 1, signed=True)
     return (
         f"By the wind index, {check.name} produces {scaled(1000 * found.annual_mwh, 'Wh')} in a "
@@ -136,7 +137,7 @@ def limitations(result: Simulation) -> Iterator[str]:
     ):
         yield (
             f"The capacity of {listing(growing[:4])} grew while it was measured, which raises r. "
-            "Scoring the capacity factor ('validation.quantity') takes that out."
+            "Scores of the capacity factor would be free of that."
         )
     if np.ptp(result.capacity):
         yield "Plants run from their commissioning to the end; none retires or ages."
