@@ -85,8 +85,8 @@ def test_sensors_by_name_or_beginning(excluding, sensor, channels):
 
 
 def test_a_log_that_misses_is_a_warning(excluding):
-    assert "'Spd1'" in excluding(HEAD + "Spd1,2020-01-05,2020-01-06").warnings[0]
-    assert "No period" in excluding(HEAD + "All,2010-01-05,2010-01-06").warnings[0]
+    assert "'Spd1'" in excluding(HEAD + "Spd1,2020-01-05,2020-01-06").messages[-1]
+    assert "No period" in excluding(HEAD + "All,2010-01-05,2010-01-06").messages[-1]
 
 
 def test_windographer_values_that_were_filled_in_stay(excluding):

@@ -50,8 +50,6 @@ class Mast:
     alone: bool = False
     removed: dict[tuple[str, str], int] = field(default_factory=dict)
     messages: list[Message] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
     def names(self, *quantities: Quantity) -> list[str]:
         """The mean channels of these quantities."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
-from longwind.core.messages import Option, WarningsAndNotes, as_messages, by_level
+from longwind.core.messages import Message, Option
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.stored import plain
 from longwind.prepare import booms, hub
@@ -21,7 +21,7 @@ from longwind.prepare.shear import Shear, stated_shear
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class PreparedSite(WarningsAndNotes):
+class PreparedSite:
     """A site's clean series, and how it was made.
 
     Attributes
@@ -41,7 +41,7 @@ class PreparedSite(WarningsAndNotes):
         Set if the speed was carried to another height.
     height_uncertainty : float
         What that adds: one sigma, as a fraction of the speed. See `Shear.uncertainty`.
-    notes, warnings : tuple of str
+    messages : tuple of Message
         Those of the preparation alone.
     files : tuple of pathlib.Path
         The files that the preparation read.
@@ -54,8 +54,7 @@ class PreparedSite(WarningsAndNotes):
     measured_height: float | None
     shear: Shear | None
     height_uncertainty: float
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    messages: tuple[Message, ...]
     files: tuple[Path, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -82,7 +81,13 @@ def prepare_site(
     A site of which no speed is left is refused, unless `allow_empty`.
     """
     mast = whole_mast(series)
-    _clean(mast, series, options)
+    calibrate(mast, options.calibration or {})
+    if options.vane_offset:
+        turn_vanes(mast, options.vane_offset)
+    if options.exclusions is not None:
+        exclude(mast, series.record, options.exclusions, options.exclusions_date_order)
+    run_checks(mast, options.skip_checks)
+
     direction = booms.fill_direction(mast)
     levels = booms.levels(mast)
     level = levels[0] if series.height else [mast.speed]
@@ -118,18 +123,9 @@ def prepare_site(
         measured_height=measured_height,
         shear=shear,
         height_uncertainty=uncertainty,
-        **by_level([*as_messages(mast.warnings, mast.notes), *mast.messages]),
+        messages=tuple(mast.messages),
         files=(options.exclusions,) if isinstance(options.exclusions, Path) else (),
     )
-
-
-def _clean(mast: Mast, series: WindSeries, options: SiteOptions) -> None:
-    calibrate(mast, options.calibration or {})
-    if options.vane_offset:
-        turn_vanes(mast, options.vane_offset)
-    if options.exclusions is not None:
-        exclude(mast, series.record, options.exclusions, options.exclusions_date_order)
-    run_checks(mast, options.skip_checks)
 
 
 def _speed(mast: Mast, level: list[str], direction: Floats) -> tuple[Floats, list[str]]:
