@@ -22,7 +22,7 @@ def test_drawing_neither_takes_nor_changes_the_users_settings():
 def test_distributions_are_weighted_percentages():
     _, [axes] = new_figure()
     speed, weight = np.array([0.5, 1.5, np.nan]), np.array([3.0, 1.0, 9.0])
-    general.distributions(axes, {"a": speed, "b": speed}, weights={"a": weight})
+    general.distributions(axes, {"a": speed, "b": speed}, edges=np.arange(3), weights={"a": weight})
     assert [list(patch.get_data().values) for patch in axes.patches] == [[75, 25], [50, 50]]
 
 
@@ -30,8 +30,8 @@ def test_a_diverging_map_is_centred():
     _, [axes] = new_figure()
     values = np.full((12, 24), np.nan)
     values[0, :2] = 0.9, 1.3
-    mesh = general.hour_month_map(axes, values, "Factor", centre=1)
-    assert mesh.get_clim() == pytest.approx((0.7, 1.3))
+    general.hour_month_map(axes, values, "Factor", centre=1)
+    assert axes.collections[0].get_clim() == pytest.approx((0.7, 1.3))
 
 
 def test_a_density_of_whole_numbers_counts_every_pair_and_has_no_stripes():

@@ -50,6 +50,11 @@ def lay_out(document: Document, cover: Mapping[str, Any]) -> Pages:
     for number, plot in enumerate(track(plots, "Drawing figures", len(plots)), 1):
         pictures[f"figure-{number}.svg"] = _drawn(plot)
     tables, figures = count(1), count(1)
+    sections = []
+    for section in document.sections:
+        shown = [b for b in section.blocks if not isinstance(b, Bullets) or b.items]
+        blocks = [_block(block, tables, figures) for block in shown]
+        sections.append({"title": section.title, "blocks": blocks})
     today = date.today()
     names = {key: cover.get(key) or "" for key in ("project", "client", "author")}
     content = {
@@ -60,13 +65,7 @@ def lay_out(document: Document, cover: Mapping[str, Any]) -> Pages:
         "names": [[key.title(), name] for key, name in names.items() if name],
         "maker": f"longwind {__version__}",
         "logo": logo,
-        "sections": [
-            {
-                "title": section.title,
-                "blocks": [_block(b, tables, figures) for b in section.blocks if _has_content(b)],
-            }
-            for section in document.sections
-        ],
+        "sections": sections,
     }
     return Pages(_cleaned(content), pictures)
 
@@ -77,10 +76,6 @@ def _drawn(plot: Plot) -> Picture:
     figure = plot.draw()
     figure.savefig(svg, format="svg", metadata=unsigned)
     return Picture(svg.getvalue(), "svg", min(figure.get_figwidth() / WIDTH, 1.0))
-
-
-def _has_content(block: Block) -> bool:
-    return bool(block.items) if isinstance(block, Bullets) else True
 
 
 def _block(block: Block, tables: Iterator[int], figures: Iterator[int]) -> dict[str, Any]:

@@ -34,9 +34,9 @@ def metres(value: float | None) -> str:
     return MISSING if value is None else f"{round(value, 2):g}{NO_BREAK}m"
 
 
-def count(amount: int, noun: str, plural: str | None = None) -> str:
+def count(amount: int, noun: str) -> str:
     """``1 year``, ``20 years``."""
-    return f"{amount:,}{NO_BREAK}{noun if amount == 1 else plural or noun + 's'}"
+    return f"{amount:,}{NO_BREAK}{noun if amount == 1 else noun + 's'}"
 
 
 def listing(items: Iterable[str]) -> str:

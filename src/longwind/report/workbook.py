@@ -9,16 +9,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from longwind.report.document import (
-    Cell,
-    Column,
-    Document,
-    KeyFigures,
-    Number,
-    Paragraph,
-    Table,
-    Warnings,
-)
+from longwind.report.document import Cell, Column, Document, KeyFigures, Paragraph, Table, Warnings
 from longwind.report.wording import printable
 
 _BOLD = Font(bold=True)
@@ -86,14 +77,10 @@ def _fill(cell: Any, column: Column, value: Cell) -> None:
         return
     own = column.number(value)
     if own.value is not None and math.isfinite(own.value):
-        cell.value, cell.number_format = float(own.value), _number_format(own, column)
-
-
-def _number_format(own: Number, column: Column) -> str:
-    pattern = "#,##0" + ("." + "0" * own.digits if own.digits else "")
-    if own.unit == "%":
-        return pattern + "%"
-    return pattern if own.unit in ("", column.unit) else f'{pattern}" {own.unit}"'
+        pattern = "#,##0" + ("." + "0" * own.digits if own.digits else "")
+        unit = "" if own.unit in ("", column.unit) else f'" {own.unit}"'
+        cell.value = float(own.value)
+        cell.number_format = pattern + ("%" if own.unit == "%" else unit)
 
 
 def _text(cell: Any, text: str) -> Any:

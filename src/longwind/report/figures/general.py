@@ -18,40 +18,21 @@ _DENSITY = LinearSegmentedColormap.from_list("density", ["#D5E6F2", BLUE, "#0626
 
 
 @styled
-def hour_month_map(
-    axes: Axes,
-    values: Floats,
-    label: str | None,
-    *,
-    centre: float | None = None,
-    limits: tuple[float, float] | None = None,
-    clock: str = "UTC",
-) -> Any:
+def hour_month_map(axes: Axes, values: Floats, label: str, *, centre: float | None = None) -> None:
     """A heat map of 12 months (rows) by 24 hours (columns); missing cells are grey.
 
-    `label` names the colour bar with its unit. With None there is no bar, and the returned mesh
-    can feed one that several maps share. Colours diverge from `centre` if it is given.
+    `label` names the colour bar with its unit. Colours diverge from `centre` if it is given.
     """
-    known = values[np.isfinite(values)]
-    if limits is None and centre is not None:
-        reach = float(np.abs(known - centre).max(initial=0.0)) or 0.01
-        limits = (centre - reach, centre + reach)
-    low, high = limits or (None, None)
-    mesh = axes.pcolormesh(
-        np.arange(25),
-        np.arange(13),
-        np.ma.masked_invalid(values),
-        cmap=SEQUENTIAL if centre is None else DIVERGING,
-        vmin=low,
-        vmax=high,
-        rasterized=True,
-    )
-    axes.set(xlabel=f"Hour of day [{clock}]", xticks=range(0, 25, 6), ylim=(12, 0), facecolor=PALE)
+    colours: dict[str, Any] = {"cmap": SEQUENTIAL}
+    if centre is not None:
+        reach = float(np.abs(values[np.isfinite(values)] - centre).max(initial=0.0)) or 0.01
+        colours = {"cmap": DIVERGING, "vmin": centre - reach, "vmax": centre + reach}
+    cells = np.ma.masked_invalid(values)
+    mesh = axes.pcolormesh(np.arange(25), np.arange(13), cells, rasterized=True, **colours)
+    axes.set(xlabel="Hour of day [UTC]", xticks=range(0, 25, 6), ylim=(12, 0), facecolor=PALE)
     axes.set_yticks(np.arange(12) + 0.5, MONTH_NAMES)
     axes.grid(False)
-    if label is not None:
-        axes.figure.colorbar(mesh, ax=axes, label=label).outline.set_visible(False)
-    return mesh
+    axes.figure.colorbar(mesh, ax=axes, label=label).outline.set_visible(False)
 
 
 @styled
@@ -60,19 +41,18 @@ def distributions(
     samples: Mapping[str, Floats],
     label: str = "Wind speed [m/s]",
     *,
-    edges: Floats | None = None,
+    edges: Floats,
     weights: Mapping[str, Floats] | None = None,
+    looks: Mapping[str, dict[str, Any]] | None = None,
 ) -> None:
-    """Overlaid histograms in percent, the first filled; by default in bins of 1 from 0."""
-    if edges is None:
-        top = max(np.nanmax(values, initial=1.0) for values in samples.values())
-        edges = np.arange(np.floor(top) + 2)
+    """Overlaid histograms in percent, the first filled; `looks` overrides the others' lines."""
     for number, (name, values) in enumerate(samples.items()):
         valid = ~np.isnan(values)
         weight = (weights or {}).get(name, np.ones(len(values)))[valid]
         shares = 100 * np.histogram(values[valid], edges, weights=weight)[0] / (weight.sum() or 1)
-        look = line_style(number) if number else {"fill": True, "color": BLUE, "alpha": 0.3}
-        axes.stairs(shares, edges, label=name, linewidth=1.3 if number else 0, **look)
+        line = line_style(number) | (looks or {}).get(name, {})
+        look = line if number else {"fill": True, "color": BLUE, "alpha": 0.3, "linewidth": 0}
+        axes.stairs(shares, edges, label=name, **{"linewidth": 1.3} | look)
     axes.set(xlabel=label, ylabel="Share of time [%]", xlim=(edges[0], edges[-1]))
 
 

@@ -158,15 +158,9 @@ def agreement(frame: pd.DataFrame, variant: str) -> Figure:
     figure, (left, right) = new_figure(1, 2, height=2.9)
     frame = frame.dropna() / 1000
     edges = np.linspace(min(frame.min().min(), 0), frame.max().max() or 1, 21)
-    distributions(left, {"observed": frame["observed"].to_numpy()}, _POWER, edges=edges)
-    for name, values in frame.drop(columns="observed").items():
-        left.stairs(
-            100 * np.histogram(values, edges)[0] / len(values),
-            edges,
-            label=name,
-            linewidth=1.2,
-            **_LOOKS[name],
-        )
+    samples = {name: frame[name].to_numpy() for name in _LOOKS if name in frame}
+    looks = {name: look | {"linewidth": 1.2} for name, look in _LOOKS.items()}
+    distributions(left, samples, _POWER, edges=edges, looks=looks)
     x, y = frame["observed"].to_numpy(), frame[variant].to_numpy()
     scatter(right, x, y, "Observed [MW]", "Simulated [MW]", diagonal=True)
     if len(x) > POINTS_FOR_CONTOURS:
