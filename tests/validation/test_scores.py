@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import wasserstein_distance
 
 from longwind.core.series import wind_frame
-from longwind.validation.scores import Truth, score
+from longwind.validation.scores import score, score_sample
 
 NAN = math.nan
 
@@ -29,7 +29,6 @@ def test_scores_of_a_worked_example():
 def test_both_sides_cover_the_same_steps():
     predicted, measured = frame([NAN, 5, 9, 30]), frame([20, 4, 6, NAN])
     assert score(predicted=predicted, measured=measured).speed_error == pytest.approx(0.4)
-    assert Truth(measured).share_missing(predicted) == pytest.approx(1 / 3)
 
 
 def test_the_distribution_error_is_the_wasserstein_distance():
@@ -37,7 +36,7 @@ def test_the_distribution_error_is_the_wasserstein_distance():
     predicted, measured = 8 * rng.weibull(2.4, 600), (7 * rng.weibull(2, 600)).round()
     found = score(predicted=frame(predicted), measured=frame(measured))
     assert found.distribution_error == pytest.approx(wasserstein_distance(predicted, measured))
-    sample = Truth(frame(measured)).score_sample(predicted[:200])
+    sample = score_sample(predicted[:200], measured)
     expected = wasserstein_distance(predicted[:200], measured)
     assert sample.distribution_error == pytest.approx(expected)
     assert sample.speed_error == pytest.approx(predicted[:200].mean() / measured.mean() - 1)

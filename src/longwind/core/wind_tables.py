@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import by_month, month_weights
 from longwind.core.directions import sector_of
 from longwind.core.grouping import Grouping, members
@@ -45,17 +46,18 @@ def month_grid(series: WindSeries, quantity: str) -> pd.DataFrame:
     return grid.reindex(columns=range(1, 13))
 
 
+def sector_rows(direction: Floats) -> dict[str, Ints]:
+    """The positions in each sector by its name, then any that have no direction."""
+    groups = zip(SECTOR_NAMES, members(sector_of(direction, SECTORS), SECTORS + 1), strict=True)
+    return {name: rows for name, rows in groups if len(rows) or name != SECTOR_NAMES[-1]}
+
+
 def sector_climate(wind: WindSeries) -> pd.DataFrame:
     """``frequency``, ``mean`` and Weibull ``scale`` and ``shape`` by sector, with the months
     weighted; then the same for any steps without a direction, and for all steps."""
     weight = month_weights(wind.index, wind.speed)
     speed, direction, weight = (v[weight > 0] for v in (wind.speed, wind.direction, weight))
-    groups = dict(
-        zip(SECTOR_NAMES, members(sector_of(direction, SECTORS), SECTORS + 1), strict=True)
-    )
-    if not len(groups[SECTOR_NAMES[-1]]):
-        del groups[SECTOR_NAMES[-1]]
-    groups["all"] = np.arange(len(speed))
+    groups = sector_rows(direction) | {"all": np.arange(len(speed))}
     table = {}
     for name, rows in groups.items():
         mean = np.average(speed[rows], weights=weight[rows]) if len(rows) else np.nan

@@ -165,10 +165,8 @@ def estimate_energy(
 
     Without an `air_density` [kg/m³], it is taken from `sources`: the site, then the references.
     """
-    density: float | Floats | None = air_density
-    source, measured_months = "as given", 12
-    if air_density is None:
-        density, source, measured_months = _site_air(sources, long_term)
+    given = air_density, "as given", 12
+    density, source, measured_months = given if air_density else _site_air(sources, long_term)
     gross = gross_energy(long_term, turbine, density)
     return Energy(
         turbine=turbine,

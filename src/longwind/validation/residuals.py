@@ -9,14 +9,13 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.blocks import equal_blocks, time_blocks
 from longwind.core.climate import by_month, group_mean, long_term_mean
-from longwind.core.directions import group_mean_direction, sector_of, wrap
-from longwind.core.grouping import members
+from longwind.core.directions import group_mean_direction, wrap
 from longwind.core.period import Period
 from longwind.core.power_curve import generic_energy
 from longwind.core.series import WindSeries
 from longwind.core.statistics import correlation, relative_bias, rmse
 from longwind.core.timestamps import DAY
-from longwind.core.wind_tables import SECTOR_NAMES, SECTORS
+from longwind.core.wind_tables import SECTOR_NAMES, sector_rows
 from longwind.prepare.pairing import Pairs
 from longwind.validation.scores import DIRECTION_THRESHOLD
 
@@ -101,44 +100,32 @@ def monthly_indices(pairs: Pairs, wind: WindSeries, period: Period) -> pd.DataFr
 
 
 def sector_pairs(pairs: Pairs, fitted: Floats) -> dict[str, tuple[Floats, Floats, Floats]]:
-    """Reference, site and fitted speed of the concurrent steps, by reference sector.
+    """Reference, site and fitted speed by reference sector; one group without directions."""
+    groups = _sectors(pairs) or {SECTOR_NAMES[-1]: np.arange(len(fitted))}
+    return {name: (pairs.x[rows], pairs.y[rows], fitted[rows]) for name, rows in groups.items()}
 
-    Every sector is listed if there are directions; the steps without one only if there are any.
-    """
-    groups = members(sector_of(pairs.direction, SECTORS), SECTORS + 1)
-    directed = len(groups[-1]) < len(pairs.x)
-    return {
-        name: (pairs.x[rows], pairs.y[rows], fitted[rows])
-        for name, rows in zip(SECTOR_NAMES, groups, strict=True)
-        if len(rows) or (directed and name != SECTOR_NAMES[-1])
-    }
+
+def _sectors(pairs: Pairs) -> dict[str, Ints]:
+    return {} if np.isnan(pairs.direction).all() else sector_rows(pairs.direction)
 
 
 def sector_fit(pairs: Pairs, fitted: Floats) -> pd.DataFrame:
-    """How site, reference and fit agree in each of `sector_pairs`, and last in all steps."""
-    groups = sector_pairs(pairs, fitted)
-    groups = groups if len(groups) > 1 else {}
-    groups["all"] = (pairs.x, pairs.y, fitted)
+    """How site, reference and fit agree in each reference sector, and last in all steps."""
     turn = np.where(pairs.y >= DIRECTION_THRESHOLD, pairs.site_direction - pairs.direction, np.nan)
-    sector = sector_of(pairs.direction, SECTORS)
-    turns = np.append(
-        group_mean_direction(turn, sector, SECTORS + 1), group_mean_direction(turn, 0 * sector, 1)
-    )
-    veer = dict(zip([*SECTOR_NAMES, "all"], wrap(turns), strict=True))
-    rows = {
-        name: {
-            "pairs": len(x),
-            "reference": x.mean() if len(x) else np.nan,
-            "site": y.mean() if len(y) else np.nan,
+    table = {}
+    for name, rows in (_sectors(pairs) | {"all": np.arange(len(fitted))}).items():
+        x, y = pairs.x[rows], pairs.y[rows]
+        table[name] = {
+            "pairs": len(rows),
+            "reference": x.mean() if len(rows) else np.nan,
+            "site": y.mean() if len(rows) else np.nan,
             "ratio": 1 + relative_bias(y, x),
             "correlation": correlation(x, y),
-            "veer": veer[name],
-            "bias": relative_bias(own, y),
-            "rmse": rmse(own, y),
+            "veer": wrap(group_mean_direction(turn[rows], np.zeros_like(rows), 1))[0],
+            "bias": relative_bias(fitted[rows], y),
+            "rmse": rmse(fitted[rows], y),
         }
-        for name, (x, y, own) in groups.items()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index")
+    return pd.DataFrame.from_dict(table, orient="index")
 
 
 def binned_means(x: Floats, y: Floats, width: float = 1.0) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ import pandas as pd
 from longwind.core.arrays import Floats
 from longwind.core.directions import wrap
 from longwind.core.power_curve import generic_energy
+from longwind.core.statistics import rmse
 
 #: Below this measured speed [m/s] a vane wanders, so its direction is not scored.
 DIRECTION_THRESHOLD = 3.0
@@ -38,61 +39,29 @@ class Scores(NamedTuple):
     direction_error: float = math.nan
 
 
-class Truth:
-    """A measured wind frame, made ready to score many predictions on the same timestamps."""
-
-    def __init__(self, measured: pd.DataFrame) -> None:
-        speed, direction = measured["speed"].to_numpy(), measured["direction"].to_numpy()
-        self._measured = measured
-        self._rows = np.flatnonzero(~np.isnan(speed))
-        self._speed = speed[self._rows]
-        self._sorted = np.sort(self._speed)
-        self._energy = generic_energy(self._speed).sum()
-        self._vane_rows = np.flatnonzero((speed >= DIRECTION_THRESHOLD) & ~np.isnan(direction))
-        self._direction = direction[self._vane_rows]
-
-    def share_missing(self, predicted: pd.DataFrame) -> float:
-        """The share of the measured speeds for which there is no prediction."""
-        return float(np.isnan(predicted["speed"].to_numpy()[self._rows]).mean())
-
-    def score(self, predicted: pd.DataFrame) -> Scores:
-        """Score a wind frame over the steps at which both have a speed."""
-        if not len(self._rows):
-            return Scores()
-        speed = predicted["speed"].to_numpy()[self._rows]
-        if (missing := np.isnan(speed)).any():
-            shared = self._rows[~missing]
-            return Truth(self._measured.iloc[shared]).score(predicted.iloc[shared])
-        miss = speed - self._speed
-        turn = predicted["direction"].to_numpy()[self._vane_rows] - self._direction
-        return Scores(
-            speed_error=_relative(speed.sum(), self._speed.sum()),
-            energy_error=_relative(generic_energy(speed).sum(), self._energy),
-            rmse=math.sqrt(miss @ miss / len(miss)),
-            distribution_error=float(np.abs(np.sort(speed) - self._sorted).mean()),
-            direction_error=_mean_turn(turn),
-        )
-
-    def score_sample(self, speed: Floats) -> Scores:
-        """Score a sample of valid speeds that stands for all the steps, as a bare campaign does."""
-        size = len(self._rows)
-        ranks = (2 * np.arange(size) + 1) * len(speed) // (2 * size)
-        return Scores(
-            speed_error=_relative(speed.mean() * size, self._speed.sum()),
-            energy_error=_relative(generic_energy(speed).mean() * size, self._energy),
-            distribution_error=float(np.abs(np.sort(speed)[ranks] - self._sorted).mean()),
-        )
-
-
 def score(*, predicted: pd.DataFrame, measured: pd.DataFrame) -> Scores:
     """Score two wind frames on the same timestamps, over the steps at which both have a speed."""
-    return Truth(measured).score(predicted)
+    speed, truth = predicted["speed"].to_numpy(), measured["speed"].to_numpy()
+    both = ~np.isnan(speed + truth)
+    if not both.any():
+        return Scores()
+    turn = predicted["direction"].to_numpy() - measured["direction"].to_numpy()
+    turn = turn[both & (truth >= DIRECTION_THRESHOLD) & ~np.isnan(turn)]
+    return score_sample(speed[both], truth[both])._replace(
+        rmse=rmse(speed, truth),
+        direction_error=float(np.abs(wrap(turn)).mean()) if len(turn) else math.nan,
+    )
 
 
-def _relative(predicted: float, measured: float) -> float:
-    return float(predicted / measured - 1) if measured else math.nan
+def score_sample(sample: Floats, measured: Floats) -> Scores:
+    """The scores that need no pairs, for valid speeds [m/s] that stand for the measured ones."""
+    ranks = (2 * np.arange(len(measured)) + 1) * len(sample) // (2 * len(measured))
+    return Scores(
+        speed_error=_relative(sample, measured),
+        energy_error=_relative(generic_energy(sample), generic_energy(measured)),
+        distribution_error=float(np.abs(np.sort(sample)[ranks] - np.sort(measured)).mean()),
+    )
 
 
-def _mean_turn(difference: Floats) -> float:
-    known = difference[~np.isnan(difference)]
-    return float(np.abs(wrap(known)).mean()) if len(known) else math.nan
+def _relative(predicted: Floats, measured: Floats) -> float:
+    return float(predicted.mean() / measured.mean() - 1) if measured.any() else math.nan

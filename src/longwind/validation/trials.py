@@ -15,7 +15,7 @@ from longwind.estimators.prediction import predict_series
 from longwind.prepare.pairing import pair
 from longwind.validation.campaigns import Campaign
 from longwind.validation.constants import UncertaintyConstants
-from longwind.validation.scores import Scores, Truth
+from longwind.validation.scores import Scores, score, score_sample
 from longwind.validation.uncertainty import uncertainty_terms
 
 #: The method that takes the campaign for the long term.
@@ -68,12 +68,12 @@ class Trials:
         self.scored = replace(site, frame=measured.iloc[rows])
         span = slice(rows[0], rows[-1] + 1)
         self.references = [replace(entry, frame=entry.frame.iloc[span]) for entry in references]
-        self._truth = Truth(self.scored.frame.reindex(self.references[0].index))
+        self._truth = self.scored.frame.reindex(self.references[0].index)
 
     def run(self, campaign: Campaign) -> Iterator[dict[str, Any]]:
         """A row of errors for the baseline and then for each variant; a failure is a row too."""
         sample = campaign.period.cut(self.scored).speed
-        yield _row(BASELINE, campaign, self._truth.score_sample(sample), unpredicted=0.0)
+        yield _row(BASELINE, campaign, score_sample(sample, self.scored.speed), unpredicted=0.0)
         site = campaign.period.cut(self.site)
         for variant in self._variants:
             try:
@@ -96,7 +96,7 @@ class Trials:
         chosen = [self.references[n] for n in variant.references or range(len(self.references))]
         chosen = chosen if model.several_references else chosen[:1]
         prediction = predict_series(model.fit(site=site, reference=chosen), chosen)
-        scores = self._truth.score(prediction.frame)
+        scores = score(predicted=prediction.frame, measured=self._truth)
         if not math.isfinite(scores.speed_error):
             raise InputError("The prediction has no finite mean on the scored steps.")
         terms = uncertainty_terms(model, pair(site, chosen), prediction.expected)
@@ -105,7 +105,9 @@ class Trials:
             campaign,
             scores,
             sigma=terms.uncertainty(self._constants).total,
-            unpredicted=self._truth.share_missing(prediction.frame),
+            unpredicted=float(
+                prediction.frame["speed"].isna()[self._truth["speed"].notna()].mean()
+            ),
             warnings=" ".join(m.fact for m in model.messages_ if m.level == "warning"),
         )
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from longwind.commands.correct.result import CorrectionResult
-from longwind.core.messages import Message, as_messages, set_by, warning
+from longwind.core.messages import Message, set_by, warning
 from longwind.core.paths import own_outputs
 from longwind.estimators.long_term import check_period, check_prediction, describe_references
 from longwind.prepare import overlap
@@ -19,7 +19,8 @@ def findings(result: CorrectionResult) -> Iterator[Message]:
     yield from overlap.check_seasons(pairs)
     yield from check_period(wind, result.period)
     yield from overlap.check_hours(pairs, wind)
-    yield from as_messages([*selective_gaps(pairs), *doubtful_directions(pairs)])
+    yield from selective_gaps(pairs)
+    yield from doubtful_directions(pairs)
     yield from _own_output(result)
     yield from site.raw.messages
     yield from site.messages

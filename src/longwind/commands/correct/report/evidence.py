@@ -6,7 +6,7 @@ import pandas as pd
 
 from longwind.commands.correct.result import CorrectionResult
 from longwind.report import figures
-from longwind.report.document import Block, Column, Heading, Paragraph, Plot, Table
+from longwind.report.document import Block, Cell, Column, Heading, Paragraph, Plot, Table
 from longwind.report.wording import count, duration, listing, number, percent, speed
 
 _SCORES = {
@@ -40,7 +40,7 @@ def method_evidence(result: CorrectionResult) -> list[Block]:
         blocks.append(Paragraph(_held_out(result)))
         note = f"{_MEANINGS} {note}"
     caption = "Long-term mean and cross-validation scores by method. The one in bold was used."
-    return [*blocks, _table(result, methods, caption, "Methods", note, [0])]
+    return [*blocks, Table(caption, *_cells(result, methods), "Methods", note.strip(), [0])]
 
 
 def reference_evidence(result: CorrectionResult) -> list[Block]:
@@ -57,7 +57,7 @@ def reference_evidence(result: CorrectionResult) -> list[Block]:
         blocks.append(Paragraph(text))
     caption = f"Long-term mean and cross-validation scores of “{result.method}” with one reference."
     note = f"The next section explains the scores. {_failures(table)}"
-    return [*blocks, _table(result, table, caption, "Each reference", note, [])]
+    return [*blocks, Table(caption, *_cells(result, table), "Each reference", note.strip())]
 
 
 def _spread(result: CorrectionResult, means: pd.Series, noun: str, spread: float) -> str:
@@ -99,14 +99,7 @@ def _failures(table: pd.DataFrame) -> str:
     )
 
 
-def _table(
-    result: CorrectionResult,
-    table: pd.DataFrame,
-    caption: str,
-    sheet: str,
-    note: str,
-    strong: list[int],
-) -> Table:
+def _cells(result: CorrectionResult, table: pd.DataFrame) -> tuple[list[Column], list[list[Cell]]]:
     scores = {name: column for name, column in _SCORES.items() if table[name].notna().any()}
     columns = [
         Column(table.index.name.capitalize()),
@@ -118,4 +111,4 @@ def _table(
         [name, row["mean_speed"], row["mean_speed"] / result.mean_speed - 1, *row[list(scores)]]
         for name, row in table.iterrows()
     ]
-    return Table(caption, columns, rows, sheet, note.strip(), strong)
+    return columns, rows

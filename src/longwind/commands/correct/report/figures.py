@@ -49,7 +49,17 @@ _ROSE_CLASSES = 5
 
 @styled
 def monthly_coverage(result: CorrectionResult) -> Figure:
-    """The cleaned measurements' mean speed and coverage in each month."""
+    """The cleaned measurements' mean speed and coverage in each month.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     series = result.site.series
     months = by_month(series.index, series.speed, series.step)
     figure, (above, below) = new_figure(2, height=2.6, sharex=True, height_ratios=[3, 2])
@@ -66,7 +76,22 @@ def monthly_coverage(result: CorrectionResult) -> Figure:
 
 @styled
 def wind_shear(result: CorrectionResult) -> Figure:
-    """The shear exponent with which the measurements were carried to hub height."""
+    """The shear exponent with which the measurements were carried to hub height.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the measurements were not carried to another height.
+    """
     shear = result.site.shear
     if shear is None:
         raise InputError("This result has no shear.", remedy=["Give ", Option("hub_height"), "."])
@@ -83,7 +108,17 @@ def wind_shear(result: CorrectionResult) -> Figure:
 
 @styled
 def reference_agreement(result: CorrectionResult) -> Figure:
-    """The site against the first reference, and their correlation at each time shift."""
+    """The site against the first reference, and their correlation at each time shift.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     pairs, first = result.pairs, result.references[0]
     tried = first.search.correlations
     figure, axes = new_figure(1, 2) if tried else new_figure(width=3.6)
@@ -99,7 +134,17 @@ def reference_agreement(result: CorrectionResult) -> Figure:
 
 @styled
 def wind_indices(result: CorrectionResult) -> Figure:
-    """Monthly energy indices of site and first reference, in time and against each other."""
+    """Monthly energy indices of site and first reference, in time and against each other.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     indices = 100 * monthly_indices(result.pairs, result.wind, result.period)
     figure, (left, right) = new_figure(1, 2, height=2.5, width_ratios=[2, 1])
     size = 3.5 if len(indices) <= 60 else 1.5
@@ -117,7 +162,17 @@ def wind_indices(result: CorrectionResult) -> Figure:
 
 @styled
 def reference_years(result: CorrectionResult) -> Figure:
-    """Each reference's complete years within the long-term period, relative to their mean."""
+    """Each reference's complete years within the long-term period, relative to their mean.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     figure, [axes] = new_figure(height=2.3)
     axes.axhline(0, color=INK, linewidth=0.6)
     for place, reference in enumerate(result.references):
@@ -134,7 +189,17 @@ def reference_years(result: CorrectionResult) -> Figure:
 
 @styled
 def annual_means(result: CorrectionResult) -> Figure:
-    """The mean speed of each complete year, with the long-term mean and the concurrent period."""
+    """The mean speed of each complete year, with the long-term mean and the concurrent period.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     years = complete_years(result.wind)
     figure, [axes] = new_figure(height=2.0)
     first, last = (t.year + (t.day_of_year - 1) / 365.25 for t in result.pairs.index[[0, -1]])
@@ -153,7 +218,17 @@ def annual_means(result: CorrectionResult) -> Figure:
 
 @styled
 def speed_distribution(result: CorrectionResult) -> Figure:
-    """The long-term and the measured distribution of speed, and the long-term Weibull fit."""
+    """The long-term and the measured distribution of speed, and the long-term Weibull fit.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     wind, weibull = result.wind, result.weibull
     figure, [axes] = new_figure(height=2.4)
     top = np.ceil(np.nanquantile(wind.speed, 0.9999)) + 1
@@ -172,7 +247,22 @@ def speed_distribution(result: CorrectionResult) -> Figure:
 
 @styled
 def wind_roses(result: CorrectionResult) -> Figure:
-    """The measured and the long-term share of time by direction and speed."""
+    """The measured and the long-term share of time by direction and speed.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the long-term series has no directions.
+    """
     site, wind = result.pairs.site, result.wind
     if not has_directions(wind):
         raise InputError("This result has no directions, and so no wind rose.")
@@ -200,14 +290,9 @@ def wind_roses(result: CorrectionResult) -> Figure:
 def _rose(axes: Any, table: Floats, labels: list[str], reach: float) -> None:
     angles = np.radians(sector_centres(table.shape[1]))
     colours = matplotlib.colormaps[SEQUENTIAL](np.linspace(0.92, 0.05, len(table)))
-    # One outline for each speed class: out from the centre, along each petal's arc, and back.
-    arc = 0.45 * angles[1] * np.array([-1, -1, -0.5, 0, 0.5, 1, 1])
-    outline, on_arc = np.add.outer(angles, arc).ravel(), [0, 1, 1, 1, 1, 1, 0]
-    for layer, (top, label) in enumerate(zip(table.cumsum(axis=0), labels, strict=True)):
-        look = {"facecolor": colours[layer], "edgecolor": "white", "linewidth": 0.3}
-        axes.fill(
-            outline, np.outer(top, on_arc).ravel(), label=label, zorder=2 - layer / 10, **look
-        )
+    for shares, top, colour, label in zip(table, table.cumsum(0), colours, labels, strict=True):
+        look = {"color": colour, "edgecolor": "white", "linewidth": 0.3}
+        axes.bar(angles, shares, 0.9 * angles[1], top - shares, label=label, **look)
     axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=False, ylim=(0, 1.05 * reach))
     axes.set_xticks(np.radians(np.arange(0, 360, 45)), ["N", "", "E", "", "S", "", "W", ""])
     axes.tick_params(axis="x", pad=-1)
@@ -222,7 +307,17 @@ def _rose(axes: Any, table: Floats, labels: list[str], reach: float) -> None:
 
 @styled
 def time_patterns(result: CorrectionResult) -> Figure:
-    """The long-term and the measured mean speed by month and, if the step allows, by hour."""
+    """The seasonal and, if the step allows, the diurnal cycle: long-term and measured.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     both = {"Long term": result.wind, "Measured": result.pairs.site}
     hourly = result.wind.step.value <= 6 * HOUR
     figure, axes = new_figure(1, 1 + hourly, height=2.4)
@@ -236,7 +331,17 @@ def time_patterns(result: CorrectionResult) -> Figure:
 
 @styled
 def exceedance_curves(result: CorrectionResult) -> Figure:
-    """The probability that the mean speed over 1, 10 and 20 years exceeds each value."""
+    """The probability that the mean speed over 1, 10 and 20 years exceeds each value.
+
+    Parameters
+    ----------
+    result : CorrectionResult
+        What `longwind.correct` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     figure, [axes] = new_figure(height=2.3)
     levels = 50 + 49.5 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 81))
     for place, years in enumerate(HORIZONS):

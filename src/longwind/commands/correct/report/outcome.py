@@ -8,12 +8,7 @@ from longwind.commands.correct.report.summary import annual_plot, years_on_page_
 from longwind.commands.correct.result import CorrectionResult
 from longwind.core.climate import by_calendar_month, complete_years
 from longwind.core.timestamps import MONTH_NAMES, period_text
-from longwind.core.wind_tables import (
-    SECTORS,
-    has_directions,
-    month_grid,
-    sector_climate,
-)
+from longwind.core.wind_tables import SECTORS, has_directions, month_grid, sector_climate
 from longwind.power.energy import Energy
 from longwind.report import figures
 from longwind.report.document import (
