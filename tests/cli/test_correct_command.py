@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 from pytest import approx
 
 import longwind as lw
@@ -47,8 +48,9 @@ def test_a_grid_is_read_at_the_site_and_the_text_gives_the_truth(cli, sample_dat
     assert (tmp_path / "longwind-correct" / "result.json").read_bytes() == before
 
 
-def test_help_imports_no_numerical_library():
-    command = [sys.executable, "-X", "importtime", "-m", "longwind", "--help"]
+@pytest.mark.parametrize("arguments", [[], ["correct"]])
+def test_help_imports_no_numerical_library(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "longwind", *arguments, "--help"]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "correct" in done.stdout

@@ -11,6 +11,7 @@ from synthetic_wind import reference_wind, site_wind
 
 import longwind as lw
 from longwind.core.series import as_series
+from longwind.prepare.references import synchronise
 from longwind.validation.residuals import analyse_residuals
 
 REFERENCE = reference_wind("2008", "2019")
@@ -23,8 +24,13 @@ def correct(site=SITE, reference=REFERENCE, **options):
     return lw.correct(site=site, reference=reference, **options)
 
 
-def warned(result, words):
-    return any(words in warning for warning in result.warnings)
+def codes(result, level="warning"):
+    return [message.code for message in result.messages if message.level == level]
+
+
+def fact(result, code):
+    [message] = [message for message in result.messages if message.code == code]
+    return message.fact
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +45,7 @@ def test_a_windy_year_is_corrected_to_the_truth(result):
     shape = (speed.std() / speed.mean()) ** -1.086
     assert result.weibull == approx((speed.mean() / gamma(1 + 1 / shape), shape), rel=0.015)
     assert result.method == "auto"
-    assert [text[:24] for text in result.warnings] == ["The site's height is unk"]
+    assert codes(result) == ["export.no_height"]
 
 
 def test_the_series_keeps_and_flags_the_measurements(result):
@@ -61,7 +67,7 @@ def test_a_period_may_leave_out_the_campaign():
     result = correct(period=(2009, 2012))
     assert result.series.index.equals(REFERENCE.loc["2009":"2012"].index)
     assert result.mean_speed == approx(TRUTH.loc["2009":"2012", "speed"].mean(), rel=0.01)
-    assert warned(result, "reference period is short")
+    assert codes(result)[0] == "period.short"
 
 
 def test_the_seed_does_not_move_the_mean(result):
@@ -73,42 +79,93 @@ def test_a_wrong_clock_is_put_right_on_the_reference_s_grid(result):
     found = correct(late)
     assert found.to_dict()["references"][0]["shift_minutes"] == 480
     assert found.mean_speed == approx(result.mean_speed)
-    assert warned(found, "wrong time zone")
+    assert "wrong time zone" in fact(found, "clock.shift")
     stated = correct(late, shift=0)
     assert stated.references[0].correlation < found.references[0].correlation - 0.1
-    assert warned(stated, "higher by")
+    assert "at 480 minutes" in fact(stated, "clock.stated_shift")
+
+
+def turned(change):
+    return SITE.assign(direction=change(SITE["direction"]))
 
 
 @pytest.mark.parametrize(
-    ("site", "reference", "words"),
+    ("site", "reference", "code", "finding"),
     [
-        (SITE.loc[:"2017-06"], REFERENCE, "5.9 months, under 12"),
-        (TRUTH.loc["2015":"2017"].query("time.dt.month != 2"), REFERENCE, "no data in Feb"),
-        (SITE.between_time("06:00", "17:00"), REFERENCE, "overlap has few or no data at 12"),
-        (SITE, REFERENCE.between_time("06:00", "17:00"), "series has few or no data at 12"),
-        (SITE, REFERENCE[REFERENCE["speed"] > 1.5], "gaps in reference fall in light winds"),
-        (SITE.where(SITE["speed"] > 2), REFERENCE, "gaps in site fall in light winds"),
-        (SITE.assign(direction=np.radians(SITE["direction"])), REFERENCE, "hardly agree"),
-        (SITE.assign(direction=(SITE["direction"] + 90) % 360), REFERENCE, "differ by +102°"),
-        (SITE, [REFERENCE, site_wind(TRUTH, seed=3).loc["2016":]], "too few to check"),
-        (SITE, REFERENCE.loc["2014":], "reference period is short"),
-        (reference_wind("2017", "2018", seed=8), REFERENCE, "is weak"),
-        (SITE, REFERENCE.assign(speed=REFERENCE["speed"] / 3.6), "units"),
-        (REFERENCE.loc["2017"], REFERENCE, "same data"),
-        (SITE, REFERENCE.drop(REFERENCE.loc["2010":"2012"].index), "no speed for 27 %"),
-        (SITE[["speed"]], REFERENCE[["speed"]], "one sector"),
-        (SITE[["speed"]].resample("D").mean(), REFERENCE, "means over 24 hours"),
+        (SITE.loc[:"2017-06"], REFERENCE, "overlap.short", "5.9 months"),
+        (
+            TRUTH.loc["2015":"2017"].query("time.dt.month != 2"),
+            REFERENCE,
+            "overlap.missing_months",
+            "Feb",
+        ),
+        (SITE.between_time("06:00", "17:00"), REFERENCE, "overlap.missing_hours", "The overlap"),
+        (SITE, REFERENCE.between_time("06:00", "17:00"), "overlap.missing_hours", "series has"),
+        (
+            SITE,
+            REFERENCE[REFERENCE["speed"] > 1.5],
+            "overlap.selective_gaps",
+            "in reference fall in light",
+        ),
+        (
+            SITE.where(SITE["speed"] > 2),
+            REFERENCE,
+            "overlap.selective_gaps",
+            "in site fall in light",
+        ),
+        (turned(np.radians), REFERENCE, "direction.unrelated", "site and reference"),
+        (turned(lambda direction: (direction + 90) % 360), REFERENCE, "direction.veer", "+102°"),
+        (
+            SITE,
+            [REFERENCE, site_wind(TRUTH, seed=3).loc["2016":]],
+            "period.unchecked_reference",
+            "reference 2",
+        ),
+        (SITE, REFERENCE.loc["2014":], "period.short", "5.0 years"),
+        (reference_wind("2017", "2018", seed=8), REFERENCE, "overlap.weak_correlation", "r = 0."),
+        (SITE, REFERENCE.assign(speed=REFERENCE["speed"] / 3.6), "overlap.speed_ratio", "is 3.9"),
+        (REFERENCE.loc["2017"], REFERENCE, "overlap.same_data", "r = 1.0000"),
+        (SITE, REFERENCE.drop(REFERENCE.loc["2010":"2012"].index), "period.gaps", "27 %"),
+        (
+            SITE.loc[:"2017-11"],
+            REFERENCE[REFERENCE.index.month < 12],
+            "period.missing_months",
+            "Dec",
+        ),
+        (SITE[["speed"]], REFERENCE[["speed"]], "fit.no_directions", "one sector"),
+        (SITE[["speed"]], REFERENCE, "site.no_directions", "the reference's own"),
+        (SITE[["speed"]].resample("D").mean(), REFERENCE, "fit.long_step", "24 hours"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_what_may_make_the_number_wrong_is_warned_of(site, reference, words):
-    assert warned(correct(site, reference), words)
+def test_what_may_make_the_number_wrong_is_warned_of(site, reference, code, finding):
+    result = correct(site, reference)
+    assert code in codes(result)
+    assert finding in fact(result, code)
+
+
+def test_a_fault_of_a_reference_that_is_not_used_is_not_warned_of():
+    stepped = REFERENCE.mul(np.where(REFERENCE.index.year < 2013, 0.8, 1), axis=0)
+    assert "reference.step" in codes(correct(SITE, [stepped, REFERENCE], method="linear"))
+    unused = correct(SITE, [REFERENCE, stepped], method="linear")
+    assert "reference.step" not in codes(unused)
+    assert "fit.comparison_reference" in codes(unused, "note")
+
+
+def test_each_reference_gets_the_shift_that_suits_it():
+    site, late = (as_series(frame.shift(3, freq="h")) for frame in (SITE, REFERENCE))
+    moved, references, shifts = synchronise(site, [as_series(REFERENCE), late])
+    assert shifts == [180, 0]
+    assert moved.index.equals(SITE.index)
+    assert all(reference.index.equals(REFERENCE.index) for reference in references)
+    assert synchronise(site, [as_series(REFERENCE), late], 60)[2] == [60, 60]
 
 
 def test_gaps_that_fall_by_chance_raise_no_doubt():
     generator = np.random.default_rng(0)
     for length in (1, 24, 120):
         kept = np.repeat(generator.random(len(SITE) // length) > 0.4, length)
-        assert not warned(correct(SITE[kept], method="linear"), "The gaps in")
+        assert "overlap.selective_gaps" not in codes(correct(SITE[kept], method="linear"))
 
 
 def test_the_position_gives_day_and_night():
@@ -128,7 +185,7 @@ def test_earlier_results_in_the_site_s_folder_are_not_measurements(tmp_path):
     (folder / "long_term.csv").rename(folder / "long_term.earlier-2.csv")
     for site in (folder, folder / "**" / "*.csv"):
         assert correct(site).uncertainty.correction == first.uncertainty.correction
-    assert warned(correct(folder / "run" / "long_term.csv"), "written by longwind")
+    assert "site.own_output" in codes(correct(folder / "run" / "long_term.csv"))
 
 
 def test_a_rerun_follows_a_change_of_turbine_and_explains_one_of_method(tmp_path):
@@ -169,10 +226,12 @@ def test_a_sector_unseen_in_the_campaign_is_counted():
         ({"shift": True}, "give a number"),
         ({"at": (95, 400)}, "latitude"),
         ({"at": "1,2"}, "latitude"),
-        ({"turbine": 3}, "a name or a file"),
+        ({"turbine": 3}, "a name, a file"),
         ({"site": "./~nobody here/mast.csv"}, "no such file"),
         ({"site": replace(as_series(SITE), step=pd.Timedelta("10min"))}, "Check the step"),
         ({"method": "wiebull"}, "'weibull'"),
+        ({"method": 3}, "a name or an Estimator"),
+        ({"method": lw.make_estimator("linear"), "method_settings": {"seed": 1}}, "has its own"),
         ({"hub_hight": 80}, "'hub_height'"),
         ({"reference": []}, "at least 1"),
         ({"site": SITE["speed"]}, "'speed' column"),
@@ -221,7 +280,7 @@ def test_the_real_sample_agrees_with_the_peers(sample_data, method):
     assert 7.54 <= result.mean_speed <= 7.60
     assert 60 <= result.references[0].shift_minutes <= 120
     assert result.references[0].correlation == approx(0.872, abs=0.003)
-    assert not warned(result, "daylight saving")
+    assert "clock.daylight_saving" not in codes(result)
 
 
 def test_a_real_year_against_era5_lands_near_the_measured_fourteen(real_data):

@@ -39,10 +39,11 @@ def test_energy_at_standard_air_and_its_p_values(correct):
 
 
 def test_assumptions_and_a_doubtful_curve_are_warned_of(correct):
-    warnings = correct(turbine="V90/2000").warnings
-    assert said(warnings, "hub_height=", "100 m")
-    assert said(warnings, "not measured", "1.225")
-    assert sum("ends at 16.5 m/s" in text for text in warnings) == 1
+    found = correct(turbine="V90/2000").messages
+    facts = {message.code: message.fact for message in found}
+    assert "100 m" in facts["energy.hub_height_assumed"]
+    assert said([facts["energy.density_assumed"]], "not measured", "1.225")
+    assert [message.code for message in found].count("turbine.early_cut_out") == 1
 
 
 def test_a_winters_density_takes_the_seasons_of_the_reference(correct):

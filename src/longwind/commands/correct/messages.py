@@ -6,6 +6,7 @@ from longwind.commands.correct.result import CorrectionResult
 from longwind.core.messages import Message, set_by, warning
 from longwind.core.paths import own_outputs
 from longwind.estimators.long_term import check_period, check_prediction, describe_references
+from longwind.power.energy import check_energy
 from longwind.prepare import overlap
 from longwind.prepare.agreement import doubtful_directions, selective_gaps
 from longwind.prepare.references import check_clock, check_references
@@ -32,8 +33,6 @@ def findings(result: CorrectionResult) -> Iterator[Message]:
     yield from result.model.messages_
     yield from check_prediction(result.model, pairs, result.long_term)
     if result.energy:
-        from longwind.power.energy import check_energy
-
         yield from check_energy(result.energy)
     yield from result.uncertainty.messages
     if wind.latitude is None:

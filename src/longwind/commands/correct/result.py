@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from longwind.core.wind_tables import valid_steps
 from longwind.estimators.base import Estimator
 from longwind.estimators.long_term import LongTerm, references_for
 from longwind.estimators.prediction import expected_speed
+from longwind.power.energy import Energy
 from longwind.prepare.consistency import RatioCheck
 from longwind.prepare.overlap import DAYS_PER_MONTH, check_concurrent_ratio
 from longwind.prepare.pairing import Pairs
@@ -26,9 +27,6 @@ from longwind.validation.cross_validation import Evidence, gather_evidence
 from longwind.validation.exceedance import Uncertainty
 from longwind.validation.residuals import ResidualAnalysis, analyse_residuals
 from longwind.validation.summary import INTERVAL_SIGMAS
-
-if TYPE_CHECKING:
-    from longwind.power.energy import Energy
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -61,7 +59,7 @@ class CorrectionResult(Result):
     model: Estimator
     uncertainty: Uncertainty
     references: list[ReferenceSummary]
-    energy: "Energy | None"
+    energy: Energy | None
     settings: CorrectSettings
     site: PreparedSite
     pairs: Pairs

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from longwind.commands.correct.messages import findings
 from longwind.commands.correct.result import CorrectionResult
@@ -18,13 +17,12 @@ from longwind.estimators.base import Estimator, with_power_curve
 from longwind.estimators.long_term import extend, mark_used, references_for
 from longwind.estimators.registry import make_estimator
 from longwind.io.loader import load
+from longwind.power.catalogue import find_turbine
+from longwind.power.energy import estimate_energy
 from longwind.prepare.references import prepare_references
 from longwind.prepare.site import prepare_site
 from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.exceedance import estimate_uncertainty
-
-if TYPE_CHECKING:
-    from longwind.core.turbine import Turbine
 
 
 @takes(CorrectSettings)
@@ -72,7 +70,8 @@ def correct(
 
 def run(settings: CorrectSettings) -> CorrectionResult:
     """The steps of a correction, in order."""
-    period, turbine = Period.parse(settings.period), _turbine(settings.turbine)
+    period = Period.parse(settings.period)
+    turbine = None if settings.turbine is None else find_turbine(settings.turbine)
     constants = settings.uncertainty_constants or UncertaintyConstants()
     stated = _model(settings.method, settings.method_settings or {})
     model = with_power_curve(stated, turbine.curve) if turbine else stated
@@ -99,8 +98,6 @@ def run(settings: CorrectSettings) -> CorrectionResult:
     )
     energy = None
     if turbine is not None:
-        from longwind.power.energy import estimate_energy
-
         energy = estimate_energy(
             long_term.wind,
             turbine,
@@ -149,16 +146,6 @@ def _inputs(sources: list[WindSeries]) -> Iterator[Input]:
     for series in sources:
         if series.record and (files := [path for path in series.record.files if path.is_file()]):
             yield Input(series.source, tuple(files))
-
-
-def _turbine(name: Any) -> "Turbine | None":
-    if name is None:
-        return None
-    if not isinstance(name, str | PathLike):
-        raise InputError(f"turbine must be a name or a file, not {name!r}.")
-    from longwind.power.catalogue import find_turbine
-
-    return find_turbine(name)
 
 
 def _model(method: Any, settings: dict[str, Any]) -> Estimator:
