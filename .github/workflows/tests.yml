@@ -36,4 +36,9 @@ jobs:
       - uses: actions/checkout@v4
         with:
           fetch-depth: 0 # One of the checks installs from this clone.
+      - uses: actions/setup-python@v5
+        with:
+          python-version: |
+            3.11
+            3.13
       - run: bash .ci/run
