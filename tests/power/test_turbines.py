@@ -7,7 +7,7 @@ import pytest
 from in_process import command
 
 from longwind import InputError
-from longwind.power import find_turbine
+from longwind.power import PowerCurve, find_turbine
 from longwind.power.catalogue import search_turbines
 
 
@@ -162,3 +162,24 @@ def test_command_lists_shows_and_suggests():
     assert (shown["nameplate_kw"], max(shown["power_kw"])) == (1800, 1800)
     with pytest.raises(InputError, match="MM92/2050"):
         command("turbines", "MM93/2050")
+
+
+def test_a_curve_in_memory_is_read_like_its_file(tmp_path):
+    table = pd.DataFrame({"speed": [3.0, 8.0, 13.0, 25.0], "power_mw": [0, 0.815, 2.05, 2.05]})
+    table.to_csv(tmp_path / "curve.csv", index=False)
+    curve = PowerCurve(table["speed"], 1000 * table["power_mw"])
+    for given in (tmp_path / "curve.csv", table, table.set_index("speed"), curve):
+        turbine = find_turbine(given)
+        assert turbine.curve([8, 20]) == pytest.approx([815, 2050])
+        assert turbine.nameplate == pytest.approx(2050)
+        assert bool(turbine.files) == (given is not curve and not isinstance(given, pd.DataFrame))
+    with pytest.raises(InputError, match="custom turbine: row 2 has no speed above"):
+        find_turbine(table.iloc[::-1])
+    with pytest.raises(InputError, match="not a list"):
+        find_turbine([3, 8])
+
+
+def test_a_turbine_is_found_as_itself_with_its_notes_up_to_date():
+    listed = find_turbine("E-82/2000")
+    assert [note.code for note in find_turbine(listed).notes] == ["turbine.above_nameplate"]
+    assert find_turbine(listed, nameplate=2050).notes == ()

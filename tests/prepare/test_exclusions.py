@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from synthetic_mast import mast, prepare, removed, wind
 
@@ -110,3 +111,18 @@ def test_windographer_values_that_were_filled_in_stay(excluding):
 def test_a_bad_log_is_refused(excluding, text, words):
     with pytest.raises(InputError, match=words):
         excluding(text)
+
+
+@pytest.mark.parametrize(
+    ("stop", "last"),
+    [
+        ("2020-01-06", "01-06 23"),
+        (pd.Timestamp("2020-01-06").date(), "01-06 23"),
+        (pd.Timestamp("2020-01-06"), "01-05 23"),
+        (None, f"{INDEX[-1]:%m-%d %H}"),
+    ],
+)
+def test_exclusions_in_a_dataframe(stop, last):
+    table = pd.DataFrame({"Start": [pd.Timestamp("2020-01-05 12:00")], "Stop": [stop]})
+    site = prepare(mast(INDEX, Spd10=SPEED), exclusions=table)
+    assert (lost(site), site.files) == (["01-05 12", last], ())

@@ -91,7 +91,7 @@ def _split(files: list[Path]) -> tuple[list[Path], list[Path]]:
 
 
 def restamp(record: Record, options: ReadOptions) -> Record:
-    """A grid's record as it would be in the zone and stamp position that the user gives."""
+    """A grid's record as it would be in the zone and timestamp position that the user gives."""
     if options.tz is None and options.stamp is None:
         return record
     remarks, zone = Remarks(record.source), parse_zone(options.tz or "UTC")
@@ -99,12 +99,10 @@ def restamp(record: Record, options: ReadOptions) -> Record:
     written = nanoseconds(record.table.index) + round(ELAPSED[record.stamp] * step)
     starts = clock_to_utc(written, zone, record.source, remarks) - round(ELAPSED[stamp] * step)
     if (str(zone), stamp) != (record.zone, record.stamp):
-        remarks.add(
-            warning(
-                "read.grid_clock_changed",
-                f"By its format it has {record.stamp} timestamps in {record.zone}, but the "
-                f"options make them {stamp} timestamps in {zone}.",
-            )
+        remarks += warning(
+            "read.grid_clock_changed",
+            f"The format has {record.stamp} timestamps in {record.zone}, but the "
+            f"options make them {stamp} timestamps in {zone}.",
         )
     return replace(
         record,

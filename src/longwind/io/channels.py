@@ -12,7 +12,6 @@ from longwind.core.directions import from_components
 from longwind.core.errors import InputError
 from longwind.core.messages import Option, note, set_by, warning
 from longwind.core.record import Channel, Kind, Quantity, Record
-from longwind.core.settings import in_memory
 from longwind.io import header, values
 from longwind.io.content import Content
 from longwind.io.files import source_name
@@ -36,7 +35,7 @@ _WORDS: dict[str | None, dict[str, float]] = {
 def read_tables(files: Sequence[Path | Content], options: ReadOptions) -> Record:
     """The record of one mast or station from its text, workbook or Parquet files, or DataFrames."""
     reader = _ChannelReader(options, Remarks(source_name(files)))
-    metadata = [] if in_memory(options.metadata) else [Path(options.metadata or "")]
+    metadata = [options.metadata] if isinstance(options.metadata, Path) else []
     table = assemble(files, options, reader.extract, reader.remarks)
     meanings = {name: reader.meanings[name] for name in table.frame.columns}
     return Record(
@@ -81,7 +80,7 @@ class _ChannelReader:
         columns = self._converted(page, meanings, numbers)
         for east, north in pairs:
             columns |= self._from_components(page, east, north, meanings, numbers)
-        if not any(_is_mean_speed(meanings[name]) for name in columns):
+        if not any(_is_mean(meanings[name], "speed") for name in columns):
             raise _no_speed(page, meanings)
         self._remember(page, {name: meanings[name] for name in columns})
         if self.position[0] is None:
@@ -102,12 +101,10 @@ class _ChannelReader:
                 f"{listed(page.value_columns)}.",
             )
         for name in sorted(names & location.moved.keys()):
-            self.remarks.add(
-                warning(
-                    "read.moved_sensor",
-                    f"By the metadata, column {name!r} held {location.moved[name]}; it was read as "
-                    "the latter throughout.",
-                )
+            self.remarks += warning(
+                "read.moved_sensor",
+                f"By the metadata, column {name!r} held {location.moved[name]}; it was read as "
+                "the latter throughout.",
             )
         return location
 
@@ -141,8 +138,8 @@ class _ChannelReader:
         meaning = meanings[name]
         if unit := self.unit or meaning.unit("speed"):
             if not self.unit and unit.scale != 1:
-                self.remarks.add(
-                    note("read.unit", f"Speeds were converted from {unit.name}.", *set_by("unit"))
+                self.remarks += note(
+                    "read.unit", f"Speeds were converted from {unit.name}.", *set_by("unit")
                 )
             return unit
         if meaning.unit("force"):
@@ -157,30 +154,24 @@ class _ChannelReader:
         named = named or set(header.speed_units(page.text))
         if len(named) == 1 and (unit := named.pop()):
             if unit.scale != 1:
-                self.remarks.add(
-                    note(
-                        "read.unit_elsewhere",
-                        f"Speeds were converted from {unit.name}, which the file names elsewhere.",
-                        *set_by("unit"),
-                    )
+                self.remarks += note(
+                    "read.unit_elsewhere",
+                    f"Speeds were converted from {unit.name}, which the file names elsewhere.",
+                    *set_by("unit"),
                 )
             return unit
         if meaning.statistic == "mean":
             if odd := re.search(r"[(\[]([^\W\d][^)\]]*/[^)\]:]*)[)\]]", name):
-                self.remarks.add(
-                    warning(
-                        "read.unknown_unit",
-                        f"The unit {odd[1]!r} is unknown, and was taken as m/s.",
-                        *set_by("unit"),
-                    )
+                self.remarks += warning(
+                    "read.unknown_unit",
+                    f"The unit {odd[1]!r} is unknown, and was taken as m/s.",
+                    *set_by("unit"),
                 )
             else:
-                self.remarks.add(
-                    note(
-                        "read.no_unit",
-                        "It gives no unit of speed, so m/s was assumed.",
-                        *set_by("unit"),
-                    )
+                self.remarks += note(
+                    "read.no_unit",
+                    "No unit of speed is stated, so m/s was assumed.",
+                    *set_by("unit"),
                 )
         return UNITS["m/s"]
 
@@ -188,17 +179,15 @@ class _ChannelReader:
         for name, meaning in meanings.items():
             before = self.meanings.setdefault(name, meaning)
             if None not in (before.height, meaning.height) and before.height != meaning.height:
-                self.remarks.add(
-                    warning(
-                        "read.changing_height",
-                        f"{name!r} is at {meaning.height:g} m in {page.sheet.source} but at "
-                        f"{before.height:g} m in an earlier file; the two were joined.",
-                    )
+                self.remarks += warning(
+                    "read.changing_height",
+                    f"{name!r} is at {meaning.height:g} m in {page.sheet.source} but at "
+                    f"{before.height:g} m in an earlier file; the two were joined.",
                 )
 
 
-def _is_mean_speed(meaning: Meaning) -> bool:
-    return meaning.quantity == "speed" and meaning.statistic == "mean"
+def _is_mean(meaning: Meaning, *quantities: str | None) -> bool:
+    return meaning.quantity in quantities and meaning.statistic == "mean"
 
 
 def _without_rivals(meanings: Meanings, numbers: dict[str, Floats], remarks: Remarks) -> Meanings:
@@ -208,16 +197,18 @@ def _without_rivals(meanings: Meanings, numbers: dict[str, Floats], remarks: Rem
     degrees that no word calls a direction must also swing like one.
     """
     means = {n: m for n, m in meanings.items() if n in numbers and m.statistic == "mean"}
-    heights = {m.height for m in means.values() if _is_mean_speed(m) and not (m.lesser or m.vague)}
+    heights = {
+        m.height for m in means.values() if _is_mean(m, "speed") and not (m.lesser or m.vague)
+    }
     has_vane = any(m.quantity == "direction" and not m.vague for m in means.values())
-    blank = [n for n, m in means.items() if _is_mean_speed(m) and m.lesser and m.height in heights]
+    blank = [
+        n for n, m in means.items() if _is_mean(m, "speed") and m.lesser and m.height in heights
+    ]
     if blank:
-        remarks.add(
-            note(
-                "read.lesser_speed",
-                f"Passed over for a plain mean at the same height: {listed(blank)}.",
-                *set_by("speed"),
-            )
+        remarks += note(
+            "read.lesser_speed",
+            f"Passed over for a plain mean at the same height: {listed(blank)}.",
+            *set_by("speed"),
         )
     blank += [
         n
@@ -231,23 +222,19 @@ def _settle_components(
     meanings: Meanings, numbers: dict[str, Floats]
 ) -> tuple[Meanings, list[tuple[str, str]]]:
     """Pair each U with the V of its height. A U or V that is never negative is a speed."""
-    axes = {
-        axis: [
-            n for n in numbers if meanings[n].quantity == axis and meanings[n].statistic == "mean"
-        ]
-        for axis in "uv"
-    }
+    means = [name for name in numbers if meanings[name].statistic == "mean"]
+    axes = {axis: [name for name in means if meanings[name].quantity == axis] for axis in "uv"}
     norths = {meanings[name].height: name for name in reversed(axes["v"])}
     pairs = [(name, norths.pop(h)) for name in axes["u"] if (h := meanings[name].height) in norths]
     settled = dict(meanings)
-    sure = [m for n, m in meanings.items() if n in numbers and _is_mean_speed(m) and not m.vague]
+    sure = [m for n, m in meanings.items() if n in numbers and _is_mean(m, "speed") and not m.vague]
     if not sure and not (axes["u"] and axes["v"]):
         signed = any(values.is_signed(numbers[name]) for name in axes["u"] + axes["v"])
         for name, meaning in meanings.items():
             if meaning.quantity in ("u", "v") and not signed:
                 settled[name] = replace(meaning, quantity="speed")
     for name, meaning in meanings.items():
-        doubtful = meaning.vague and _is_mean_speed(meaning) and name in numbers
+        doubtful = meaning.vague and _is_mean(meaning, "speed") and name in numbers
         if doubtful and (sure or values.is_signed(numbers[name])):
             settled[name] = Meaning()
     measured = {meaning.height for meaning in sure}
@@ -259,15 +246,13 @@ def _settle_components(
 
 def _no_speed(page: Page, meanings: Meanings) -> InputError:
     source = page.sheet.source
-    if words := [name for name, meaning in meanings.items() if _is_mean_speed(meaning)]:
+    if words := [name for name, meaning in meanings.items() if _is_mean(meaning, "speed")]:
         cell = next(filter(None, page.sheet.sample(words[0])), "")
         return InputError(
             f"{source}: the speed column {words[0]!r} holds text such as {listed([cell])}, not "
             "numbers."
         )
-    if parts := [
-        n for n, m in meanings.items() if m.quantity in ("u", "v") and m.statistic == "mean"
-    ]:
+    if parts := [name for name, meaning in meanings.items() if _is_mean(meaning, "u", "v")]:
         return InputError(
             f"{source} has the wind components {listed(parts)}, but not both U and V at the same "
             "height, which a speed needs.",
@@ -314,17 +299,10 @@ def _channel(name: str, meanings: Meanings) -> Channel:
     own = meanings[name]
     parent = None
     if own.statistic != "mean":
-        means = {
-            n: m
-            for n, m in meanings.items()
-            if m.quantity == own.quantity and m.statistic == "mean"
-        }
+        means = {n: m for n, m in meanings.items() if _is_mean(m, own.quantity)}
         alike = [n for n, m in means.items() if (m.height, m.bearing) == (own.height, own.bearing)]
-        same = (
-            [n for n in alike if means[n].sensor == own.sensor]
-            or alike
-            or list(means) * (own.height is None)
-        )
+        same = [n for n in alike if means[n].sensor == own.sensor] or alike
+        same = same or list(means) * (own.height is None)
         parent = same[0] if len(same) == 1 else None
     return Channel(
         name, cast(Quantity, own.quantity), own.height, own.statistic, own.bearing, parent

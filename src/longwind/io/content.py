@@ -117,8 +117,6 @@ def read_bytes(path: Path) -> bytes:
         size = path.stat().st_size
         limits.require_within(path.name, size, limits.MAX_BYTES, "bytes")
         with path.open("rb") as file:
-            if file.peek(3).startswith(codecs.BOM_UTF8):
-                file.read(3)  # cutting it off later would copy the whole file
             return file.read(size or limits.MAX_BYTES)  # a pipe has no size
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
@@ -235,12 +233,10 @@ def _guess_encoding(data: bytes, remarks: Remarks) -> str | None:
         ):
             return "utf-8"  # with a few stray bytes
         encoding = "cp1251" if re.search(rb"[\xc0-\xff]{5}", head) else "cp1252"
-        remarks.add(
-            note(
-                "read.encoding",
-                f"The text is not UTF-8 and was read as {encoding}.",
-                *set_by("encoding"),
-            )
+        remarks += note(
+            "read.encoding",
+            f"The text is not UTF-8 and was read as {encoding}.",
+            *set_by("encoding"),
         )
         return encoding
     return None

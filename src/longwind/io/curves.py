@@ -2,8 +2,8 @@
 
 import re
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -40,17 +40,20 @@ def read_turbine(
     """The turbine of a file, or of a curve in memory; see `longwind.power.find_turbine`."""
     path = given if isinstance(given, Path) else Path(_UNNAMED)
     suffix = path.suffix.lower()
-    if isinstance(given, PowerCurve):
-        read = partial(Turbine, name=_UNNAMED, curve=given, nameplate=np.nan)
-    elif suffix == ".wtg":
-        read = partial(_from_wtg, read_text(path), path, table)
-    elif suffix == ".pow":
-        read = partial(_from_pow, read_text(path), path)
-    else:
-        with under(rename=lambda _: None):
-            read = partial(_from_cells, read_cells(given, role=_UNNAMED), path, diameter)
+    curve = given if isinstance(given, PowerCurve) else None
+    content: Any = read_text(path) if suffix in (".wtg", ".pow") else curve
+    if content is None:
+        with under(rename=lambda _: None):  # a curve has no reading options
+            content = read_cells(given, role=_UNNAMED)
     with under(path.name, lambda _: None):
-        turbine = read()
+        if suffix == ".wtg":
+            turbine = _from_wtg(content, path, table)
+        elif suffix == ".pow":
+            turbine = _from_pow(content, path)
+        elif curve:
+            turbine = Turbine(name=_UNNAMED, curve=curve, nameplate=np.nan)
+        else:
+            turbine = _from_cells(content, path, diameter)
         if (peak := float(turbine.curve.power.max())) <= 0:
             raise InputError("the curve has no power above zero.")
     notes = turbine.notes

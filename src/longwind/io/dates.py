@@ -21,7 +21,7 @@ from longwind.io.numbers import Column, factorise, is_text, parse_numbers, sampl
 from longwind.io.vocabulary import fold, month_number
 from longwind.io.zones import UNCLEAR, offset_minutes
 
-#: Marks a cell that is no stamp; as a datetime64 it is NaT.
+#: Marks a cell that is no timestamp; as a datetime64 it is NaT.
 NO_TIME = np.iinfo(np.int64).min
 SECOND = 10**9
 ORDERS = ("dmy", "mdy", "ymd")
@@ -46,7 +46,7 @@ _SHORT_DIGITS = re.compile(r"[0-4]\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([01]\d|
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """What a stamp column may mean.
+    """What a timestamp column may mean.
 
     `readings` has the nanoseconds for each date order, `NO_TIME` where a cell is unreadable; its
     one key is ``""`` if the order does not matter. Rows marked `aware` had an offset and are in
@@ -65,7 +65,7 @@ class Dates:
 
 
 def parse_dates(column: Column) -> Dates:
-    """Stamps from text, from typed values, or from a spreadsheet's or Unix's numbers."""
+    """Timestamps from text, from typed values, or from a spreadsheet's or Unix's numbers."""
     if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
         return _typed(column)
     text = column if is_text(column) else pc.cast(column, pa.string())
@@ -129,10 +129,10 @@ def from_parts(parts: dict[str, Floats]) -> Dates:
 def choose_order(
     files: Sequence[Dates], source: str, stated: str | None, usual: str | None, series: bool = True
 ) -> tuple[list[Ints], str]:
-    """Each file's stamps, and the date order that was chosen for them ("" if none had to be).
+    """Each file's timestamps, and the date order that was chosen for them ("" if none had to be).
 
     An order that leaves cells unreadable is out. Of a `series`, the order that gives the most
-    continuous stamps over all files then wins. A tie goes to the format's `usual` order, or to
+    continuous timestamps over all files then wins. A tie goes to the format's `usual` order, or to
     day-first for dotted dates, and is otherwise an `InputError`.
     """
     if stated:
@@ -177,7 +177,7 @@ def _viable(dates: Dates, slack: float) -> dict[str, Ints]:
 
 
 def _continuity(stamps: Ints) -> float:
-    """The share of their span that the stamps fill at their usual step, stray ends aside."""
+    """The share of their span that the timestamps fill at their usual step, stray ends aside."""
     distinct = np.unique(stamps[stamps != NO_TIME] // SECOND)
     trim = len(distinct) // 500
     gaps = np.diff(distinct[trim : len(distinct) - trim])

@@ -143,7 +143,7 @@ def _nasa_power(form: Format, sheet: Sheet) -> Format:
 
 
 def _merra2(form: Format, sheet: Sheet) -> Format:
-    """Hourly means at half past have their original, centred stamps."""
+    """Hourly means at half past have their original, centred timestamps."""
     halves = any(re.search(r"\d:30", cell) for cell in sheet.row(0))
     return replace(form, stamp="centre") if halves else form
 
@@ -320,11 +320,7 @@ def identify(sheet: Sheet) -> Format:
     keys = set(map(_key, sheet.written.values()))
 
     def has(pattern: str) -> bool:
-        return (
-            pattern in keys
-            if pattern.isidentifier()
-            else any(re.fullmatch(pattern, key) for key in keys)
-        )
+        return any(re.fullmatch(pattern, key) for key in keys)
 
     for form in FORMATS:
         signed = sheet.preamble and re.search(f"(?im){form.signature}", sheet.preamble)

@@ -46,7 +46,7 @@ def as_pairs(preamble: str) -> str:
 
 
 def zone_of_column(title: str, name: str, text: str) -> str | None:
-    """The zone in a stamp column's `title`, or in a sentence of `text` about its `name`."""
+    """The zone in a timestamp column's `title`, or in a sentence of `text` about its `name`."""
     if text and (sentence := re.search(rf"(?<!\w){re.escape(fold(name))} in (\S+)", text)):
         title = f"{title} {sentence[1]}"
     spelt = re.sub(r"[ _]?plus[ _]?", "+", re.sub(r"[ _]?minus[ _]?", "-", fold(title)))
@@ -58,9 +58,7 @@ def _zone_in(text: str) -> str | None:
 
 
 def zone_of_header(text: str) -> str | None:
-    """The zone that `as_pairs` text gives for its stamps."""
-    if not text:
-        return None
+    """The zone that `as_pairs` text gives for its timestamps."""
     offset = rf"(?:{_OFFSET_KEY}|data time ?zone)[^\n\d+-]{{0,16}}({_DECIMAL})(?![\d:])"
     if match := re.search(offset, text):
         number = float(match[1].replace(",", "."))
@@ -90,15 +88,13 @@ def hint_of_local_time(title: str, text: str) -> str | None:
 
 
 def stamp_position(title: str, text: str) -> Stamp | None:
-    """Where a stamp lies in its interval, by its column's title or a sentence in the header."""
+    """Where a timestamp lies in its interval, by its column's title or a sentence in the header."""
     if vocabulary.END.occur_in(fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title))):
         return "end"
     text = f"{fold(title)}\n{text}"
     if re.search(_ENDING, text):
         return "end"
     for position, word in _STAMP_WORDS.items():
-        if not re.search(word, text):
-            continue
         of_interval = (
             rf"(?:stamp|stempel|time|zeit|instant).{{0,40}}\b(?:{word}) (?:of|des|der) "
             r"[\w -]{0,25}(?:interval|period|step|hour)(?!.*\d{4})"
@@ -121,8 +117,6 @@ def date_order(title: str, text: str) -> str | None:
 
 def position(text: str) -> tuple[float | None, float | None]:
     """Latitude and longitude [degrees]; 0, 0 is a placeholder."""
-    if "lat" not in text:
-        return None, None
     found = []
     for word, limit in (("lat(?:itude?)?", 90), ("lon(?:g|gitude?)?", 360)):
         unit = r"(?: ?[(\[][^)\]]*[)\]])?"

@@ -172,7 +172,7 @@ def _filled(row: list[str]) -> int:
 
 
 def _shape(row: list[str]) -> tuple[int, str] | None:
-    """Position and kind of the first value; a date alone may be a stamp at midnight."""
+    """Position and kind of the first value; a date alone may be a timestamp at midnight."""
     for position, cell in enumerate(row):
         if (what := kind(cell)) not in ("word", "missing"):
             following = kind(row[position + 1]) if position + 1 < len(row) else ""
@@ -203,7 +203,7 @@ def _separator(lines: list[str]) -> str:
         share = sum(len(cell) - cell.count(" ") for cell in values) / max(
             1, sum(len(cell) - cell.count(" ") for row in rows for cell in row)
         )
-        # Spaces also lie inside stamps and names, so they must do clearly better.
+        # Spaces also lie inside timestamps and names, so they must do clearly better.
         return round(share * len(rows) * (0.7 if separator == SPACES else 1.0), 1), len(rows)
 
     return max("\t;,|" + SPACES, key=merit)

@@ -62,7 +62,7 @@ def parse_numbers(
     if not is_text(column):
         try:
             return _floats(column), unreadable
-        except pa.ArrowException:  # stamps, lists and the like
+        except pa.ArrowException:  # timestamps, lists and the like
             return np.full(len(column), np.nan), ~unreadable
     cells = sample(column)
     mark = stated or decimal_mark(cells) or likely or _doubtful_mark(cells, label)

@@ -1,4 +1,4 @@
-"""One file's table, reduced to its rows of data, with what it says about their stamps."""
+"""One file's table, reduced to its rows of data, with what it says about their timestamps."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -44,7 +44,7 @@ _SETTING = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Conventions:
-    """What is known of a file's stamps; None where nothing is.
+    """What is known of a file's timestamps; None where nothing is.
 
     The bases say how: "as the file says". `local_hint` has words about a zone that were not
     understood.
@@ -61,7 +61,7 @@ class Conventions:
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """A sheet whose rows all have a stamp. `text` is its header, as `header.as_pairs` gives it."""
+    """A sheet whose rows all have a timestamp. `text` is its header, after `header.as_pairs`."""
 
     sheet: Sheet
     form: Format
@@ -71,7 +71,7 @@ class Page:
 
     @property
     def value_columns(self) -> list[str]:
-        """The columns that are no part of the stamp."""
+        """The columns that are no part of the timestamp."""
         return [name for name in self.sheet.columns if name not in self.conventions.columns]
 
     def values(
@@ -93,17 +93,14 @@ class Page:
             worth = np.array([spelt.get(key, np.nan) for key in keys])[which]
             values, unreadable = np.where(known, worth, values), unreadable & ~known
         codes, words = _user_codes(options.missing)
-        codes += header.missing_codes(self.text) if self.text else ()
+        codes += header.missing_codes(self.text)
         if unreadable.any():
             rows = np.flatnonzero(unreadable)
             if len(rows) > 10 * np.count_nonzero(~np.isnan(values)):
                 return None
             cells = self.sheet.columns[name].take(rows).to_pylist()
-            odd = [
-                (row, cell)
-                for row, cell in zip(rows, cells, strict=True)
-                if fold(cell.strip()) not in words
-            ]
+            pairs = zip(rows, cells, strict=True)
+            odd = [(row, cell) for row, cell in pairs if fold(cell.strip()) not in words]
             if odd:
                 first = f"{listed([odd[0][1]])} in column {name!r} of {self.sheet.where(odd[0][0])}"
                 remarks.count(
@@ -141,7 +138,7 @@ def _user_codes(text: str | None) -> tuple[tuple[float, ...], set[str]]:
 
 
 def read_page(content: Content, options: ReadOptions, remarks: Remarks) -> Page | None:
-    """The stamped rows of a content; None if it has a header and nothing else."""
+    """The timestamped rows of a content; None if it has a header and nothing else."""
     sheet = read_sheet(as_stamped_table(content), options)
     if not any(cell for name in sheet.columns for cell in sheet.sample(name)):
         return None
@@ -152,9 +149,8 @@ def read_page(content: Content, options: ReadOptions, remarks: Remarks) -> Page 
     if not keep.any():
         return None
     readings = {order: stamps[keep] for order, stamps in dates.readings.items()}
-    dates = replace(
-        dates, readings=readings, aware=None if dates.aware is None else dates.aware[keep]
-    )
+    aware = None if dates.aware is None else dates.aware[keep]
+    dates = replace(dates, readings=readings, aware=aware)
     sheet = sheet.take(keep)
     form = identify(sheet)
     _warn_of_mixed_series(sheet, remarks)
@@ -163,17 +159,15 @@ def read_page(content: Content, options: ReadOptions, remarks: Remarks) -> Page 
 
 
 def _warn_of_mixed_series(sheet: Sheet, remarks: Remarks) -> None:
-    """Series that share stamps are refused later; this finds those that follow one another."""
+    """Series that share timestamps are refused later; this finds those that follow one another."""
     for name in sheet.columns:
         if _ORIGIN.fullmatch(fold(name)) and len(found := set(sheet.sample(name)) - {""}) > 1:
-            remarks.add(
-                warning(
-                    "read.mixed_series",
-                    f"Column {name!r} changes ({listed(sorted(found), 3)}), so the rows may be of "
-                    "several series; they were read as one.",
-                ),
-                sheet.source,
+            mixed = warning(
+                "read.mixed_series",
+                f"Column {name!r} changes ({listed(sorted(found), 3)}), so the rows may be of "
+                "several series; they were read as one.",
             )
+            remarks.about(sheet.source, mixed)
 
 
 def _settings_in_columns(sheet: Sheet) -> Iterator[str]:
@@ -203,7 +197,7 @@ def _conventions(sheet: Sheet, form: Format, text: str, columns: list[str]) -> C
 
 
 def _account_for_others(sheet: Sheet, column: str, stamped: Bools, remarks: Remarks) -> None:
-    """Count the rows without a stamp, and refuse if they are data or a new header."""
+    """Count the rows without a timestamp, and refuse if they are data or a new header."""
     rows = np.flatnonzero(~stamped)
     if not len(rows):
         return
@@ -218,12 +212,10 @@ def _account_for_others(sheet: Sheet, column: str, stamped: Bools, remarks: Rema
         if fold(cells[position]).lstrip("#% ") == names[position] != "" and any(cells[1:]):
             _require_same_names(sheet, row, [fold(cell).lstrip("#% ") for cell in cells], names)
         numbers = sum(kind(cell) == "number" for cell in cells[:40] if cell)
-        dated = re.match(r"\d+(\W\d|$)|\d{4}", cells[position]) or kind(cells[position]) in (
-            "date",
-            "stamp",
-        )
+        cell = cells[position]
+        dated = re.match(r"\d+(\W\d|$)|\d{4}", cell) or kind(cell) in ("date", "stamp")
         if dated or (row < last and numbers and 2 * numbers >= min(len(cells), 40)):
-            lost.append((row, cells[position]))
+            lost.append((row, cell))
         else:
             words += 1
         if len(lost) > most:

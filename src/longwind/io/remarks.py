@@ -1,13 +1,13 @@
 """What a reading chose, doubted and dropped, gathered over all its files."""
 
 from collections.abc import Iterable
-from typing import SupportsInt
+from typing import Self, SupportsInt
 
 from longwind.core.messages import Message
 
 
 class Remarks:
-    """Messages and counts. A message is kept once, however many files give it.
+    """Messages, added with ``+=``, and counts. A message is kept once.
 
     Each comes out under the name of the `source`, since a report mixes those of a site and its
     references.
@@ -19,9 +19,13 @@ class Remarks:
         self._messages: dict[Message, None] = {}
         self._examples: dict[Message, str] = {}
 
-    def add(self, message: Message, part: str = "") -> None:
-        """Keep a message about the source, or about the `part` of it that is named."""
-        self._messages[message.under(part or self.source)] = None
+    def __iadd__(self, message: Message) -> Self:
+        self.about(self.source, message)
+        return self
+
+    def about(self, part: str, message: Message) -> None:
+        """Keep a message under the name of one of the source's files or sheets."""
+        self._messages[message.under(part)] = None
 
     def count(self, kind: Message, number: SupportsInt, first: str = "") -> None:
         """Count rows or values. The fact of `kind` says of what; `first` is where they begin."""

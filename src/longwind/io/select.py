@@ -103,9 +103,9 @@ def _speed_channel(
             else f", the first well-covered of {len(channels)}"
         )
         choice = _described(chosen) + (why if len(channels) > 1 else "")
-        remarks.add(note("read.speed", f"The speed is {choice}.", *set_by("speed", "height")))
+        remarks += note("read.speed", f"The speed is {choice}.", *set_by("speed", "height"))
     if passed:
-        remarks.add(note("read.sparse_speed", f"Passed over for too few values: {listed(passed)}."))
+        remarks += note("read.sparse_speed", f"Passed over for too few values: {listed(passed)}.")
     return chosen
 
 
@@ -156,26 +156,22 @@ def _vane(
             raise InputError(
                 f"{record.source}: ", Option("direction", named), " has no directions."
             )
-        remarks.add(note("read.no_direction", "No direction was found.", *set_by("direction")))
+        remarks += note("read.no_direction", "No direction was found.", *set_by("direction"))
         return None
     usable = [vane for vane in vanes if work[vane] >= 0.7 * max(work.values())]
     chosen = min(usable, key=lambda vane: abs((vane.height or 0.0) - (channel.height or 0.0)))
     if len(vanes) > 1:
-        remarks.add(
-            note(
-                "read.direction",
-                f"The direction is {_described(chosen)}, the nearest working one.",
-                *set_by("direction"),
-            )
+        remarks += note(
+            "read.direction",
+            f"The direction is {_described(chosen)}, the nearest working one.",
+            *set_by("direction"),
         )
     direction = record.table[chosen.name].to_numpy()
     if np.count_nonzero(direction > 0) > 100 and np.nanmax(direction) <= 36:
-        remarks.add(
-            warning(
-                "direction.not_degrees",
-                f"{chosen.name!r} never exceeds {np.nanmax(direction):g}; it may be in radians, "
-                "sectors or tens of degrees, but was read as degrees.",
-            )
+        remarks += warning(
+            "direction.not_degrees",
+            f"{chosen.name!r} never exceeds {np.nanmax(direction):g}; it may be in radians, "
+            "sectors or tens of degrees, but was read as degrees.",
         )
     return chosen
 
@@ -190,51 +186,41 @@ def _check_speed(
     record: Record, channel: Channel, speed: Floats, options: ReadOptions, remarks: Remarks
 ) -> None:
     if options.speed and (doubt := doubt_about_speed(channel.name)):
-        remarks.add(
-            warning(
-                "read.not_a_mean_speed",
-                f"By its name {channel.name!r} is {doubt}, but it was chosen as the mean speed.",
-            )
+        remarks += warning(
+            "read.not_a_mean_speed",
+            f"By its name {channel.name!r} is {doubt}, but it was chosen as the mean speed.",
         )
     mean, count = float(np.nanmean(speed)), np.count_nonzero(speed >= 0)
     if count >= 6 and np.nanmin(speed) == np.nanmax(speed):
-        remarks.add(
-            warning(
-                "sensor.constant",
-                f"{channel.name!r} never changes from {mean:.2f} m/s, like a stuck sensor.",
-            )
+        remarks += warning(
+            "sensor.constant",
+            f"{channel.name!r} never changes from {mean:.2f} m/s, like a stuck sensor.",
         )
     # A storm can last for days, but the windiest sites average about 12 m/s over the year.
     elif mean > (13 if count * record.step.value > 180 * DAY else 16 if count > 500 else 25):
-        remarks.add(
-            warning(
-                "read.high_mean",
-                f"The mean of {channel.name!r} is {mean:.1f} m/s, which is implausibly high.",
-                "Check ",
-                Option("unit"),
-                " and ",
-                Option("missing"),
-                ".",
-            )
+        remarks += warning(
+            "read.high_mean",
+            f"The mean of {channel.name!r} is {mean:.1f} m/s, which is implausibly high.",
+            "Check ",
+            Option("unit"),
+            " and ",
+            Option("missing"),
+            ".",
         )
     times = np.count_nonzero(speed == (top := np.nanmax(speed)))
     if top > 30 and times >= 5 and 0 < np.max(speed[speed < top], initial=0) < 0.7 * top:
-        remarks.add(
-            warning(
-                "read.possible_code",
-                f"{channel.name!r} is {top:.1f} m/s {times:,} times, far above its other values.",
-                "If that is a code, give it with ",
-                Option("missing"),
-                ".",
-            )
+        remarks += warning(
+            "read.possible_code",
+            f"{channel.name!r} is {top:.1f} m/s {times:,} times, far above its other values.",
+            "If that is a code, give it with ",
+            Option("missing"),
+            ".",
         )
     if (channel.height or 0) > 300 and options.height is None and not options.speed:
-        remarks.add(
-            warning(
-                "read.far_aloft",
-                f"The speed is that at {channel.height:g} m, far above any hub.",
-                *set_by("height"),
-            )
+        remarks += warning(
+            "read.far_aloft",
+            f"The speed is that at {channel.height:g} m, far above any hub.",
+            *set_by("height"),
         )
 
 
@@ -253,14 +239,12 @@ def _check_against_others(
         c for c, ratio in ratios.items() if c.height and c.height == channel.height and ratio > 1.2
     ]
     if odd := gusty or (list(ratios) if ratios and max(ratios.values()) < 0.5 else []):
-        remarks.add(
-            warning(
-                "read.odd_speed",
-                f"{channel.name!r} typically reads {ratios[odd[0]]:.2f} times {odd[0].name!r}.",
-                "Check that it is a sound mean speed, or choose another with ",
-                Option("speed"),
-                ".",
-            )
+        remarks += warning(
+            "read.odd_speed",
+            f"{channel.name!r} typically reads {ratios[odd[0]]:.2f} times {odd[0].name!r}.",
+            "Check that it is a sound mean speed, or choose another with ",
+            Option("speed"),
+            ".",
         )
 
 

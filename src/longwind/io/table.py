@@ -1,4 +1,4 @@
-"""The general table reader: any time-stamped table, without wind semantics."""
+"""The general table reader: any timestamped table, without wind semantics."""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
@@ -24,7 +24,7 @@ from longwind.io.options import ReadOptions
 from longwind.io.page import UNREADABLE_TIMESTAMPS, Conventions, Page, read_page
 from longwind.io.remarks import Remarks, listed
 
-#: Picks a page's columns, and may correct what is known of its stamps.
+#: Picks a page's columns, and may correct what is known of its timestamps.
 Extract: TypeAlias = Callable[[Page], tuple[dict[str, Floats], Conventions]]
 
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -42,7 +42,7 @@ class UnrelatedTableError(InputError):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Table:
-    """The numeric columns of a source on clean stamps.
+    """The numeric columns of a source on clean timestamps.
 
     `frame` has a float column for each numeric column, under the file's name and in the file's
     unit, NaN where missing. Its index is UTC, rising and unique, and holds interval starts unless
@@ -84,7 +84,7 @@ def read_table(
     Several files, a folder or a pattern are joined into one table. Of the `options`, those about
     wind (columns, height, unit, metadata, grids) have no effect. Missing-value codes such as
     -9999 become NaN; other negative values stay. If `strict`, values on which the
-    rows of one stamp disagree become NaN too. `role` names a DataFrame in messages.
+    rows of one timestamp disagree become NaN too. `role` names a DataFrame in messages.
     """
     files: Sequence[Path | Content] = in_frames(path, role) or expand(path)
     settings, remarks = options or ReadOptions(), Remarks(source_name(files))
@@ -114,20 +114,16 @@ def assemble(
     if not parts:
         raise unrelated[0] if unrelated else InputError(f"{source} has no rows of data.")
     if unrelated:
-        remarks.add(
-            warning(
-                "read.tables_left_out",
-                f"Tables left out: {len(unrelated):,}. {unrelated[0].fact}",
-                *unrelated[0].remedy,
-            )
+        remarks += warning(
+            "read.tables_left_out",
+            f"Tables left out: {len(unrelated):,}. {unrelated[0].fact}",
+            *unrelated[0].remedy,
         )
     usual = parts[0].conventions.date_order
     clocks, order = choose_order([part.dates for part in parts], source, options.date_order, usual)
     if order:
-        remarks.add(
-            note(
-                "read.date_order", f"Dates were read {_ORDER_WORDS[order]}.", *set_by("date_order")
-            )
+        remarks += note(
+            "read.date_order", f"Dates were read {_ORDER_WORDS[order]}.", *set_by("date_order")
         )
     placed = [
         _to_utc(part, clock, options, remarks) for part, clock in zip(parts, clocks, strict=True)
@@ -170,9 +166,8 @@ def _parts(
     for content in contents(file, options, remarks):
         try:
             if (page := read_page(content, options, remarks)) is None:
-                remarks.count(
-                    warning("read.empty_table", "tables without a row of data"), 1, content.name
-                )
+                empty = warning("read.empty_table", "tables without a row of data")
+                remarks.count(empty, 1, content.name)
                 continue
             columns, conventions = extract(page)
         except InputError as error:
@@ -197,15 +192,13 @@ def _parts(
         alike = [part for part in sheets.values() if part.columns.keys() == longest.columns.keys()]
         if (total := len(sheets) + len(faults)) > 1:
             read = "; ".join(part.source for part in alike)
-            remarks.add(note("read.sheets", f"Of {total} sheets, read {read}.", *set_by("sheet")))
+            remarks += note("read.sheets", f"Of {total} sheets, read {read}.", *set_by("sheet"))
         for size, fault in faults:
             if size > 20 * len(longest.lines) > 2000:
-                remarks.add(
-                    warning(
-                        "read.sheet_left_out",
-                        f"A large sheet was left out. {fault.fact}",
-                        *fault.remedy,
-                    )
+                remarks += warning(
+                    "read.sheet_left_out",
+                    f"A large sheet was left out. {fault.fact}",
+                    *fault.remedy,
                 )
         yield from alike
 
@@ -215,30 +208,20 @@ def _joined(parts: list[_Part], remarks: Remarks) -> dict[str, Floats]:
         return parts[0].columns
     spelling: dict[str, str] = {}
     tables = [
-        {
-            spelling.setdefault(name.casefold(), name): values
-            for name, values in part.columns.items()
-        }
+        {spelling.setdefault(name.casefold(), name): v for name, v in part.columns.items()}
         for part in parts
     ]
     names = list(spelling.values())
     if partial := [name for name in names if not all(name in table for table in tables)]:
-        remarks.add(
-            warning(
-                "read.partial_columns", f"Some of the files lack the columns {listed(partial)}."
-            )
+        remarks += warning(
+            "read.partial_columns", f"Some files lack the columns {listed(partial)}."
         )
-    gaps = [np.full(len(part.lines), np.nan) for part in parts]
-    return {
-        name: np.concatenate(
-            [table.get(name, gap) for table, gap in zip(tables, gaps, strict=True)]
-        )
-        for name in names
-    }
+    padded = [(t, np.full(len(part.lines), np.nan)) for t, part in zip(tables, parts, strict=True)]
+    return {name: np.concatenate([table.get(name, gap) for table, gap in padded]) for name in names}
 
 
 def _to_utc(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) -> tuple[Ints, str]:
-    """A part's stamps in UTC, and the name of the zone that they were written in."""
+    """A part's timestamps in UTC, and the name of the zone that they were written in."""
     unreadable = clock == NO_TIME
     if unreadable.any():
         where = f"{part.source}, line {part.lines[unreadable][0]}"
@@ -254,24 +237,19 @@ def _to_utc(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) ->
     if part.dates.aware is None and (mended := timeline.unswapped(clock[~unreadable])) is not None:
         clock = clock.copy()
         clock[~unreadable] = mended
-        remarks.add(
-            warning(
-                "read.swapped_dates",
-                "A spreadsheet or a program had swapped day and month for the days 1 to 12; they "
-                "were swapped back.",
-            ),
-            part.source,
+        swapped = warning(
+            "read.swapped_dates",
+            "A program had swapped day and month for the days 1 to 12; they were swapped back.",
         )
+        remarks.about(part.source, swapped)
     naive = ~unreadable if part.dates.aware is None else ~unreadable & ~part.dates.aware
     if not naive.any():
         written = dt.timezone(dt.timedelta(minutes=part.dates.offset))
         if options.tz and zones.parse_zone(options.tz) != written:
-            remarks.add(
-                warning(
-                    "read.own_offset",
-                    f"The timestamps carry their own offset ({written}), so the time zone "
-                    "that was given was not applied.",
-                )
+            remarks += warning(
+                "read.own_offset",
+                f"The timestamps carry their own offset ({written}), so the time zone "
+                "that was given was not applied.",
             )
         return clock, str(written)
     zone = _zone(part, clock[naive], options, remarks)
@@ -283,71 +261,51 @@ def _to_utc(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) ->
 def _zone(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) -> dt.tzinfo:
     known = part.conventions
     zone = zones.parse_zone(options.tz or known.zone or "UTC")
-    if not options.tz and known.zone:
-        remarks.add(
-            note("read.zone", f"Timestamps are in {zone}, {known.zone_basis}.", *set_by("tz"))
-        )
-    elif not options.tz and known.local_hint:
-        remarks.add(
-            warning(
-                "read.local_time",
-                f"It says {known.local_hint!r}, but its timestamps were taken as UTC.",
-                *set_by("tz"),
-            )
-        )
-    elif not options.tz:
-        remarks.add(
-            note(
-                "read.no_zone",
-                "It gives no time zone, so its timestamps were taken as UTC.",
-                *set_by("tz"),
-            )
-        )
+    if not options.tz:
+        remarks += _origin_of_zone(known, zone)
     if zone.utcoffset(None) is not None:
-        step = infer_step(from_nanoseconds(timeline.distinct(clock[:2000]))).value
+        step = infer_step(from_nanoseconds(np.unique(clock[:2000]))).value
         if (night := zones.daylight_saving_sign(clock, step)) is not None:
-            remarks.add(
-                warning(
-                    "read.daylight_saving",
-                    f"The timestamps skip or repeat an hour on {night:%Y-%m-%d}, as daylight "
-                    f"saving does, but were taken as {zone}.",
-                    "If the clock follows daylight saving, name its zone, such as ",
-                    Option("tz", "Europe/Vienna"),
-                    ".",
-                ),
-                part.source,
+            doubt = warning(
+                "read.daylight_saving",
+                f"The timestamps skip or repeat an hour on {night:%Y-%m-%d}, as daylight saving "
+                f"does, but were taken as {zone}.",
+                "If the clock follows it, name the zone: ",
+                Option("tz", "Europe/Vienna"),
+                ".",
             )
+            remarks.about(part.source, doubt)
     return zone
 
 
+def _origin_of_zone(known: Conventions, zone: dt.tzinfo) -> Message:
+    tz, hint = set_by("tz"), known.local_hint
+    if known.zone:
+        return note("read.zone", f"Timestamps are in {zone}, {known.zone_basis}.", *tz)
+    if hint:
+        return warning("read.local_time", f"Timestamps were taken as UTC, despite {hint!r}.", *tz)
+    return note("read.no_zone", "No time zone is stated, so timestamps were taken as UTC.", *tz)
+
+
 def _position(part: _Part, options: ReadOptions, remarks: Remarks) -> Stamp:
-    known = part.conventions
+    known, remedy = part.conventions, set_by("stamp")
     if options.stamp:
         return options.stamp
     if known.stamp:
-        remarks.add(
-            note(
-                "read.timestamp_position",
-                f"Timestamps are {_STAMP_WORDS[known.stamp]}, {known.stamp_basis}.",
-                *set_by("stamp"),
-            )
-        )
+        marked = f"{_STAMP_WORDS[known.stamp]}, {known.stamp_basis}"
+        remarks += note("read.timestamp_position", f"Timestamps are {marked}.", *remedy)
         return known.stamp
     if part.dates.reaches_24:
-        remarks.add(
-            warning(
-                "read.hour_24",
-                "The hours run up to 24, which usually marks the ends of intervals.",
-                "If so, give ",
-                Option("stamp", "end"),
-                ".",
-            )
+        remarks += warning(
+            "read.hour_24",
+            "The hours run up to 24, which usually marks the ends of intervals.",
+            "If so, give ",
+            Option("stamp", "end"),
+            ".",
         )
-    remarks.add(
-        note(
-            "read.no_timestamp_position",
-            "It does not say what its timestamps mark, so they were taken as interval starts.",
-            *set_by("stamp"),
-        )
+    remarks += note(
+        "read.no_timestamp_position",
+        "What the timestamps mark is not stated, so they were taken as interval starts.",
+        *remedy,
     )
     return "start"

@@ -1,4 +1,4 @@
-"""Heights, booms, units, zone and stamp position from the IEA Task 43 WRA data model."""
+"""Heights, booms, units, zone and timestamp position from the IEA Task 43 WRA data model."""
 
 import json
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Which columns of a sheet make up its stamps."""
+"""Which columns of a sheet make up its timestamps."""
 
 import re
 
@@ -33,7 +33,7 @@ _CLOCK_TITLE = re.compile(
 
 
 def find_stamps(sheet: Sheet, named: str | None) -> tuple[list[str], Dates]:
-    """The stamp columns, among those `named` by the user if any, and what they may mean."""
+    """The timestamp columns, among those `named` by the user if any, and what they may mean."""
     names = _named(sheet, named) if named else list(sheet.columns)
     parts = _parts(sheet, names)
     calendar = {role: name for role, name in parts.items() if role in _CALENDAR}
@@ -71,7 +71,7 @@ def _named(sheet: Sheet, named: str) -> list[str]:
 
 
 def _parts(sheet: Sheet, names: list[str]) -> dict[str, str]:
-    """The columns whose whole name is a part of a stamp, such as ``Year`` or ``HH (UTC)``."""
+    """The columns whose whole name is a part of a timestamp, such as ``Year`` or ``HH (UTC)``."""
     texts = [re.sub(_AROUND_A_PART, "", fold(sheet.written[n])).strip(" #_.") for n in names]
     roles = [{r for r, words in vocabulary.TIME_PARTS.items() if words.include(t)} for t in texts]
     parts: dict[str, str] = {}

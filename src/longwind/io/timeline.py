@@ -11,17 +11,17 @@ from longwind.core.timestamps import DAY, MINUTE, YEAR, from_nanoseconds, infer_
 from longwind.io import limits
 from longwind.io.remarks import Remarks
 
-#: The share of its interval that has passed at a stamp.
+#: The share of its interval that has passed at a timestamp.
 ELAPSED: dict[Stamp, float] = {"start": 0.0, "centre": 0.5, "end": 1.0, "instant": 0.0}
 
 
 def distinct(stamps: Ints) -> Ints:
-    """The stamps rising and without repeats; most files have them so already."""
+    """The timestamps rising and without repeats; most files have them so already."""
     return stamps if (stamps[1:] > stamps[:-1]).all() else np.unique(stamps)
 
 
 def unswapped(clock: Ints) -> Ints | None:
-    """The stamps mended, if a program has swapped day and month wherever that gives a date.
+    """The timestamps mended, if a program has swapped day and month wherever that gives a date.
 
     Spreadsheets and parsers of another locale do so to the days 1 to 12. The rows then leap
     through the year, and run from day to day once those are swapped back.
@@ -41,7 +41,7 @@ def unswapped(clock: Ints) -> Ints | None:
 
 
 def without_strays(stamps: Ints, remarks: Remarks) -> Bools:
-    """False for a few stamps that lie years from all others, as a reset clock leaves them."""
+    """False for a few timestamps that lie years from all others, as a reset clock leaves them."""
     rising = distinct(stamps) // MINUTE  # differences of centuries overflow in nanoseconds
     gaps = np.diff(rising)
     keep = np.ones(len(stamps), dtype=bool)
@@ -63,7 +63,7 @@ def without_strays(stamps: Ints, remarks: Remarks) -> Bools:
 
 
 def snapped(stamps: Ints, remarks: Remarks) -> Ints:
-    """Stamps that wander by seconds around a step of whole minutes, moved onto that step."""
+    """Timestamps that wander by seconds around a step of whole minutes, moved onto that step."""
     rising = distinct(stamps)
     if len(rising) < 3 or not (rising % MINUTE).any():
         return stamps
@@ -90,12 +90,10 @@ def find_step(stamps: Ints, stated: float | None, source: str, remarks: Remarks)
     if stated is None:
         step = infer_step(from_nanoseconds(rising)).value
         if not len(gaps):
-            remarks.add(
-                warning(
-                    "read.one_timestamp",
-                    "It has one timestamp only, so its step is taken as an hour.",
-                    *set_by("step"),
-                )
+            remarks += warning(
+                "read.one_timestamp",
+                "With one timestamp only, the step is taken as an hour.",
+                *set_by("step"),
             )
     else:
         step = round(min(stated, YEAR / MINUTE) * 60_000) * 10**6
@@ -107,21 +105,17 @@ def find_step(stamps: Ints, stated: float | None, source: str, remarks: Remarks)
     limits.require_within(source, span / step, limits.MAX_STEPS, "steps from start to end")
     minutes = f"{step / MINUTE:g} min"
     if step >= 28 * DAY:
-        remarks.add(
-            warning(
-                "read.coarse_step", "It has monthly or rarer values, too coarse for most methods."
-            )
+        remarks += warning(
+            "read.coarse_step", "Values are monthly or rarer, too coarse for most methods."
         )
     elif (off := gaps % step != 0).any():
         reason = warning("read.off_step", f"timestamps off the step of {minutes}", *set_by("step"))
         remarks.count(reason, off.sum(), _text(rising[1:][off][0]))
     elif stated is None and _has_coarser_stretch(gaps, step):
-        remarks.add(
-            warning(
-                "read.changing_step",
-                f"Part of it has a longer step than {minutes}; there, each value is taken to cover "
-                f"only {minutes}.",
-            )
+        remarks += warning(
+            "read.changing_step",
+            f"Part of the record has a longer step than {minutes}; there, each value is taken to "
+            f"cover only {minutes}.",
         )
     return step
 
@@ -134,7 +128,7 @@ def _has_coarser_stretch(gaps: Ints, step: int) -> bool:
 def merged(
     stamps: Ints, columns: dict[str, Floats], source: str, remarks: Remarks, strict: bool
 ) -> tuple[Ints, dict[str, Floats]]:
-    """Rising unique stamps; rows of one stamp fill each other's gaps, and the first one wins.
+    """Rising unique timestamps; rows of one timestamp fill each other's gaps, and the first wins.
 
     If `strict`, none wins: a value on which the rows disagree becomes missing.
     """

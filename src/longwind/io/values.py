@@ -73,11 +73,9 @@ def directions(raw: Floats, meaning: Meaning, form: Format, name: str, remarks: 
         return raw
     raw = _without_codes(raw, (*_CODES, *own), remarks) * scale
     if is_signed(raw) and np.fmax.reduce(np.abs(raw)) <= 180:
-        remarks.add(
-            note(
-                "read.signed_direction",
-                f"{name!r} runs from -180° to 180° and was turned to 0° to 360°.",
-            )
+        remarks += note(
+            "read.signed_direction",
+            f"{name!r} runs from -180° to 180° and was turned to 0° to 360°.",
         )
         raw = raw % 360
     raw = _without_codes(raw, _NEGATIVE_CODES, remarks)
@@ -106,8 +104,8 @@ def air(raw: Floats, meaning: Meaning, name: str, remarks: Remarks) -> Floats | 
                 np.count_nonzero(outside),
             )
             if stated is None and unit.name == "°F":
-                remarks.add(
-                    note("read.fahrenheit", f"{name!r} is too warm for °C and was taken as °F.")
+                remarks += note(
+                    "read.fahrenheit", f"{name!r} is too warm for °C and was taken as °F."
                 )
             return np.where(outside, np.nan, values)
     return None

@@ -114,7 +114,7 @@ NOT_AIR = Words(
     "dewp orvalho taupunkt logger intern sealevel apparent vapo",
 )
 
-#: Names of the columns that make up a stamp. The order of ``mm`` columns tells them apart.
+#: Names of the columns that make up a timestamp. The order of ``mm`` columns tells them apart.
 TIME_PARTS = {
     "year": Words("year yr yy yyyy y jahr jaar ar aar ano anno annee an rok vuosi год"),
     "month": Words(

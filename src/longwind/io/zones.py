@@ -93,11 +93,9 @@ def clock_to_utc(clock: Ints, zone: dt.tzinfo, source: str, remarks: Remarks) ->
                 f"in {zone}, so its clock keeps one offset all year.",
                 remedy=["Give that, such as ", Option("tz", str(winter)), "."],
             )
-        remarks.add(
-            note(
-                "read.no_daylight_saving",
-                f"The clock does not change in spring, so {zone} was taken as {winter}.",
-            )
+        remarks += note(
+            "read.no_daylight_saving",
+            f"The clock does not change in spring, so {zone} was taken as {winter}.",
         )
         return clock_to_utc(clock, winter, source, remarks)
     return np.where(_second_pass(clock, early != late), late, early)
