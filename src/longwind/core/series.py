@@ -202,7 +202,8 @@ def _is_sound(frame: Any) -> bool:
 def _checked_step(series: WindSeries) -> pd.Timedelta:
     given: Any = series.step
     try:
-        step = pd.Timedelta(minutes=given) if is_number(given) else pd.Timedelta(given)
+        in_minutes = not isinstance(given, np.timedelta64) and is_number(given)
+        step = pd.Timedelta(minutes=given) if in_minutes else pd.Timedelta(given)
     except (TypeError, ValueError, OverflowError):
         step = pd.NaT
     if not step >= pd.Timedelta(milliseconds=1):

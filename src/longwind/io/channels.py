@@ -136,43 +136,20 @@ class _ChannelReader:
     def _speed_unit(self, page: Page, name: str, meanings: Meanings) -> Unit:
         """The user's unit, the column's, or the only one in the file; else m/s."""
         meaning = meanings[name]
-        if unit := self.unit or meaning.unit("speed"):
-            if not self.unit and unit.scale != 1:
-                self.remarks += note(
-                    "read.unit", f"Speeds were converted from {unit.name}.", *set_by("unit")
-                )
-            return unit
-        if meaning.unit("force"):
-            raise InputError(f"{page.sheet.source}: {name!r} is a Beaufort force, not a speed.")
-        if page.form.doubtful_units:
-            raise InputError(
-                f"{page.sheet.source} ({page.form.name}) does not say its unit of speed, which "
-                f"may be {page.form.doubtful_units}.",
-                remedy=["Give it with ", Option("unit"), "."],
-            )
-        named = {m.unit("speed") for m in meanings.values()} - {None}
-        named = named or set(header.speed_units(page.text))
-        if len(named) == 1 and (unit := named.pop()):
-            if unit.scale != 1:
-                self.remarks += note(
-                    "read.unit_elsewhere",
-                    f"Speeds were converted from {unit.name}, which the file names elsewhere.",
-                    *set_by("unit"),
-                )
-            return unit
-        if meaning.statistic == "mean":
-            if odd := re.search(r"[(\[]([^\W\d][^)\]]*/[^)\]:]*)[)\]]", name):
-                self.remarks += warning(
-                    "read.unknown_unit",
-                    f"The unit {odd[1]!r} is unknown, and was taken as m/s.",
-                    *set_by("unit"),
-                )
-            else:
-                self.remarks += note(
-                    "read.no_unit",
-                    "No unit of speed is stated, so m/s was assumed.",
-                    *set_by("unit"),
-                )
+        if self.unit:
+            return self.unit
+        unit, remedy = meaning.unit("speed") or _unit_of_file(page, name, meanings), set_by("unit")
+        if unit and unit.scale != 1:
+            told = unit.name + ("" if meaning.unit("speed") else ", which the file names elsewhere")
+            self.remarks += note("read.unit", f"Speeds were converted from {told}.", *remedy)
+        if unit or meaning.statistic != "mean":
+            return unit or UNITS["m/s"]
+        odd = re.search(r"[(\[]([^\W\d][^)\]]*/[^)\]:]*)[)\]]", name)
+        self.remarks += (
+            warning("read.unknown_unit", f"The unknown unit {odd[1]!r} was taken as m/s.", *remedy)
+            if odd
+            else note("read.no_unit", "No unit of speed is stated, so m/s was assumed.", *remedy)
+        )
         return UNITS["m/s"]
 
     def _remember(self, page: Page, meanings: Meanings) -> None:
@@ -186,6 +163,21 @@ class _ChannelReader:
                 )
 
 
+def _unit_of_file(page: Page, name: str, meanings: Meanings) -> Unit | None:
+    """For a speed column that names no unit: the only one that the file names elsewhere."""
+    if meanings[name].unit("force"):
+        raise InputError(f"{page.sheet.source}: {name!r} is a Beaufort force, not a speed.")
+    if page.form.doubtful_units:
+        raise InputError(
+            f"{page.sheet.source} ({page.form.name}) does not say its unit of speed, which may be "
+            f"{page.form.doubtful_units}.",
+            remedy=["Give it with ", Option("unit"), "."],
+        )
+    named = {m.unit("speed") for m in meanings.values()} - {None}
+    named = named or set(header.speed_units(page.text))
+    return named.pop() if len(named) == 1 else None
+
+
 def _is_mean(meaning: Meaning, *quantities: str | None) -> bool:
     return meaning.quantity in quantities and meaning.statistic == "mean"
 
@@ -197,14 +189,10 @@ def _without_rivals(meanings: Meanings, numbers: dict[str, Floats], remarks: Rem
     degrees that no word calls a direction must also swing like one.
     """
     means = {n: m for n, m in meanings.items() if n in numbers and m.statistic == "mean"}
-    heights = {
-        m.height for m in means.values() if _is_mean(m, "speed") and not (m.lesser or m.vague)
-    }
+    speeds = {n: m for n, m in means.items() if m.quantity == "speed"}
+    heights = {m.height for m in speeds.values() if not (m.lesser or m.vague)}
     has_vane = any(m.quantity == "direction" and not m.vague for m in means.values())
-    blank = [
-        n for n, m in means.items() if _is_mean(m, "speed") and m.lesser and m.height in heights
-    ]
-    if blank:
+    if blank := [n for n, m in speeds.items() if m.lesser and m.height in heights]:
         remarks += note(
             "read.lesser_speed",
             f"Passed over for a plain mean at the same height: {listed(blank)}.",

@@ -59,12 +59,8 @@ def read_turbine(
     notes = turbine.notes
     if nameplate is None:
         nameplate = _rating(turbine.name, peak)
-        notes += (
-            note(
-                "turbine.nameplate",
-                f"The nameplate of {turbine.name} was taken as {nameplate:,g} kW.",
-            ),
-        )
+        name, kw = turbine.name, f"{nameplate:,g}"
+        notes += (note("turbine.nameplate", f"The nameplate of {name} was taken as {kw} kW."),)
     return replace(
         turbine,
         nameplate=nameplate,

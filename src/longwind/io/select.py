@@ -201,20 +201,15 @@ def _check_speed(
         remarks += warning(
             "read.high_mean",
             f"The mean of {channel.name!r} is {mean:.1f} m/s, which is implausibly high.",
-            "Check ",
-            Option("unit"),
-            " and ",
-            Option("missing"),
-            ".",
+            *set_by("unit", "missing"),
         )
     times = np.count_nonzero(speed == (top := np.nanmax(speed)))
     if top > 30 and times >= 5 and 0 < np.max(speed[speed < top], initial=0) < 0.7 * top:
         remarks += warning(
             "read.possible_code",
-            f"{channel.name!r} is {top:.1f} m/s {times:,} times, far above its other values.",
-            "If that is a code, give it with ",
-            Option("missing"),
-            ".",
+            f"{channel.name!r} is {top:.1f} m/s {times:,} times, far above its other values, "
+            "like a code for missing ones.",
+            *set_by("missing"),
         )
     if (channel.height or 0) > 300 and options.height is None and not options.speed:
         remarks += warning(
@@ -241,10 +236,9 @@ def _check_against_others(
     if odd := gusty or (list(ratios) if ratios and max(ratios.values()) < 0.5 else []):
         remarks += warning(
             "read.odd_speed",
-            f"{channel.name!r} typically reads {ratios[odd[0]]:.2f} times {odd[0].name!r}.",
-            "Check that it is a sound mean speed, or choose another with ",
-            Option("speed"),
-            ".",
+            f"{channel.name!r} typically reads {ratios[odd[0]]:.2f} times {odd[0].name!r}, so it "
+            "may not be a sound mean speed.",
+            *set_by("speed"),
         )
 
 
