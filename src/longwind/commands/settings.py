@@ -7,13 +7,16 @@ from pydantic import AfterValidator, Field, ValidationInfo
 from pydantic.fields import FieldInfo
 
 from longwind.core.paths import user_path
-from longwind.core.settings import FileOrData, Settings, flag_of, in_memory, located, option
+from longwind.core.settings import FileOrData, Settings, flag_of, located, option
 
 
 def _turbine(given: Any, info: ValidationInfo) -> Any:
     from longwind.power.catalogue import names_a_file
 
-    return located(given, info) if not in_memory(given) and names_a_file(given) else given
+    # A path of any ending is a file, and is text once it has been stored.
+    stored = info.context and isinstance(given, str) and Path(given).suffix
+    is_file = names_a_file(given) or (stored and located(given, info).is_file())
+    return located(given, info) if is_file else given
 
 
 #: A catalogue name, the file of a power curve, or from Python the turbine or its curve.

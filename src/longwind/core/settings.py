@@ -9,6 +9,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from types import UnionType
@@ -117,11 +118,13 @@ class Settings(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _no_switch_for_a_number(cls, value: Any, info: ValidationInfo) -> Any:
+    def _plain_number(cls, value: Any, info: ValidationInfo) -> Any:
         if isinstance(value, bool):
             kinds = list(_kinds(cls.model_fields[str(info.field_name)].annotation))
             if (int in kinds or float in kinds) and bool not in kinds:
                 raise ValueError(f"give a number, not {value}")
+        elif isinstance(value, Integral):
+            return int(value)  # numpy's would pass through a float, and a long seed lose digits.
         return value
 
     @classmethod
