@@ -10,8 +10,10 @@ import pytest
 
 import longwind as lw
 from longwind.commands.compare import run as workflow
+from longwind.core.messages import Option, in_terminal, warning
 from longwind.core.parallel import unordered_map
 from longwind.core.progress import listening
+from longwind.core.series import as_series
 
 INDEX = pd.date_range("2017", "2021", freq="3h", inclusive="left", tz="UTC", name="time")
 #: Site / reference in each year; the reference repeats itself from day to day.
@@ -41,6 +43,10 @@ def one_site(measured=None, references=None, **keys):
         "reference": reference() if references is None else references,
     }
     return lw.compare({"methods": [BULK], "site": [site], **keys}, workers=1)
+
+
+def codes(result):
+    return [message.code for message in result.messages]
 
 
 def rows(result, method):
@@ -80,7 +86,7 @@ def test_errors_are_those_that_a_known_drift_causes():
 def test_steps_that_the_reference_lacks_are_not_truth():
     result = one_site(references=reference().loc[:"2018"])
     assert rows(result, "ratio")["speed_error"].tolist() == pytest.approx([-1 / 21, 1 / 21])
-    assert any("errors come out too small" in warning for warning in result.warnings)
+    assert "study.short_record" in codes(result)
 
 
 def test_a_failing_campaign_is_recorded_and_the_rest_go_on():
@@ -108,7 +114,7 @@ def test_a_method_that_crashes_or_leaves_gaps_is_reported():
     assert set(rows(result, "Crashes")["failure"]) == {"KeyError: 'oops'"}
     assert set(rows(result, "Gappy")["unpredicted"]) == {1 / 8}
     assert set(rows(result, "Gappy")["speed_error"]) == {0}
-    assert any("without a prediction" in warning for warning in result.warnings)
+    assert "study.unpredicted" in codes(result)
     assert not result.run.repeatable
 
 
@@ -141,7 +147,7 @@ def test_a_shift_is_applied_only_when_asked_for():
     ahead = noisy(1).shift(freq="3h")
     plain = one_site(ahead, noisy(2))
     assert plain.sites[0]["shift_minutes"] == 0
-    assert any("correlation" in warning for warning in plain.warnings)
+    assert "study.weak_correlation" in codes(plain)
     for shift in ("auto", 180):
         (site,) = one_site(ahead, noisy(2), shift=shift).sites
         assert site["shift_minutes"] == 180
@@ -153,7 +159,7 @@ def test_each_reference_gets_its_own_shift():
     references = [noisy(2), site.shift(6, freq="h")]
     result = one_site(site, references, shift="auto", reference_sets=[[2]])
     assert rows(result, "ratio")["rmse"].max() < 1e-6
-    assert any("Against reference 2" in note and "-360" in note for note in result.notes)
+    assert any(m.code == "study.own_shift" and "-360" in m.fact for m in result.messages)
 
 
 def test_cleaning_is_applied_only_when_asked_for():
@@ -174,7 +180,7 @@ def test_a_site_without_overlap_is_left_out_unless_it_is_the_only_one():
     apart = {"name": "apart", "measured": drifting().loc["2020"], "reference": reference()[:"2018"]}
     result = one_site(site=[apart, {"measured": drifting(), "reference": reference()}])
     assert set(result.errors["site"]) == {"site 2"}
-    assert any("Site apart: The site is left out" in warning for warning in result.warnings)
+    assert any(m.code == "study.site_left_out" and "Site apart" in m.fact for m in result.messages)
     with pytest.raises(lw.InputError, match=r"2020-01-01 to 2020-12-31.*2017-01-01 to 2018-12-31"):
         one_site(site=[apart])
     with pytest.raises(lw.InputError, match=r"No site has a campaign of 12 months.*'spacing'"):
@@ -193,7 +199,7 @@ def test_a_site_without_overlap_is_left_out_unless_it_is_the_only_one():
         ({"months": [0]}, r"'months\[1\]' is 0"),
         ({"months": [6, 6]}, "'months' once"),
         ({"month": 6}, "unknown key 'month'"),
-        ({"shift": "yes"}, "'shift': give \"auto\""),
+        ({"shift": "yes"}, "'shift' is 'yes', but it should be 'auto' or"),
         ({"reference_sets": [[1, 2]]}, "asks for reference 2, but site 'a' lists 1"),
         ({"uncertainty": {"drfit": 1}}, "Did you mean 'drift'"),
         ({"site": [{"measured": "a.parquet"}]}, r"'site\[1\].reference' is missing"),
@@ -324,6 +330,57 @@ def test_a_checkpoint_is_never_served_stale(study, tmp_path, monkeypatch):
     cut.write_bytes(cut.read_bytes()[:100])
     edited.write_bytes(edited.read_bytes().replace(b'"months": 48', b'"months": 47'))
     assert len(resumed(**changes)) == 1
+
+
+def test_a_checkpoint_of_the_first_format_is_redone(study, tmp_path):
+    keys = {"workers": 1, "checkpoints": tmp_path / "kept", "methods": "bias-hour", "months": 48}
+    first = lw.compare(study, **keys)
+    for path in (tmp_path / "kept").iterdir():
+        stored = json.loads(path.read_bytes()) | {"format_version": 1}
+        del stored["results"]["messages"]
+        path.write_text(json.dumps(stored), encoding="utf-8")
+    again = lw.compare(study, **keys)
+    assert (again.resumed, again.to_dict()) == ([], first.to_dict())
+
+
+def test_messages_keep_their_codes_and_name_only_keys_of_a_study(tmp_path):
+    found = (
+        warning("read.one", "One.", "Give ", Option("tz"), "."),
+        warning("read.two", "Two.", "Give ", Option("hub_height"), "."),
+    )
+    measured = replace(as_series(drifting()), warnings=found)
+    study = {"methods": BULK, "site": [{"measured": measured, "reference": reference()}] * 2}
+    for resumed in ([], ["site 1", "site 2"]):
+        with in_terminal():
+            result = lw.compare(study, workers=2, checkpoints=tmp_path)
+            content = result.to_dict()
+        assert result.resumed == resumed
+        assert [(m["code"], m["text"]) for m in content["messages"][1:3]] == [
+            ("read.one", "All sites: Measured: One. Give 'tz'."),
+            ("read.two", "All sites: Measured: Two."),
+        ]
+        assert content["sites"][1]["warnings"] == ["Measured: One. Give 'tz'.", "Measured: Two."]
+
+
+def test_a_failure_is_recorded_without_its_remedy():
+    class Declines(type(lw.make_estimator("bias-hour"))):
+        def fit(self, *, site, reference):
+            raise lw.InputError("No.", remedy=["Give ", Option("method"), "."])
+
+    with in_terminal():
+        result = one_site(methods=Declines())
+    assert set(rows(result, "Declines")["failure"]) == {"No."}
+
+
+def test_data_in_memory_give_the_errors_of_their_files(study):
+    filed = lw.compare(study, workers=1)
+    table = noisy(1).rename(columns={"speed": "u80"})
+    measured = {"data": table, "speed": "u80"}
+    given = one_site(measured, noisy(0), methods=["sector-regression", "weibull"])
+    assert given.errors["speed_error"].tolist() == pytest.approx(
+        filed.errors.query("site == 'a'")["speed_error"].tolist()
+    )
+    assert (filed.run.repeatable, given.run.repeatable) == (True, False)
 
 
 def test_a_checkpoint_follows_data_in_memory(tmp_path):

@@ -17,7 +17,7 @@ from longwind.core.errors import InputError
 from longwind.core.series import WindSeries
 from longwind.core.stored import header, plain, read_json, to_json, write_atomically
 
-CHECKPOINT_VERSION = 1
+CHECKPOINT_VERSION = 2
 _KIND = "checkpoint"
 _PACKAGE = Path(__file__).parents[2]
 
@@ -50,7 +50,8 @@ class Checkpoints:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
-                f"Cannot write to {self._folder}: {error.strerror}. Choose another --out."
+                f"Cannot write to {self._folder}: {error.strerror}.",
+                remedy=["Choose another folder."],
             ) from error
         stored = header(_KIND, CHECKPOINT_VERSION)
         stored |= {"check": digest([key, results]), "results": results}
@@ -66,15 +67,15 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(plain(value), default=repr).encode()).hexdigest()
 
 
-def data_digest(data: WindSeries | pd.DataFrame) -> str:
-    """Stands for a series in memory, as a checksum does for a file."""
-    frames: list[pd.DataFrame] = [data]
-    about = {}
+def data_digest(data: object) -> str:
+    """Stands for data in memory, as a checksum does for a file."""
     if isinstance(data, WindSeries):
-        frames = [data.frame, data.record.table] if data.record else [data.frame]
-        about = {**vars(data), "frame": None, "record": data.record and data.record.channels}
-    rows = b"".join(pd.util.hash_pandas_object(frame).to_numpy().tobytes() for frame in frames)
-    return digest([hashlib.sha256(rows).hexdigest(), [list(frame) for frame in frames], about])
+        record = data.record and [data_digest(data.record.table), data.record.channels]
+        return digest({**vars(data), "frame": data_digest(data.frame), "record": record})
+    if isinstance(data, pd.DataFrame):
+        rows = pd.util.hash_pandas_object(data).to_numpy().tobytes()
+        return digest([hashlib.sha256(rows).hexdigest(), list(data)])
+    return digest(data)
 
 
 def code_digest(estimators: Iterable[object]) -> str:

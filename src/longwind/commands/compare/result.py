@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from longwind.commands.compare.messages import study_notes, study_warnings
+from longwind.commands.compare.messages import either, study_messages
 from longwind.commands.compare.study import Study, estimator_name
 from longwind.commands.result import Result, Run
 from longwind.core.errors import InputError
+from longwind.core.messages import Message, Option, as_key, by_level
 from longwind.validation.differences import paired_differences
 from longwind.validation.summary import error_correlations, summarise
 from longwind.validation.trials import BASELINE, Variant
@@ -68,6 +69,16 @@ class Comparison(Result):
         """The difference between each pair of methods' mean absolute errors, with an interval."""
         return paired_differences(self.errors)
 
+    @cached_property
+    def differences_from_best(self) -> pd.DataFrame:
+        """The `differences` of each method (``first``) from the best in speed (``second``)."""
+        pairs = self.differences
+        turned = pairs.assign(first=pairs["second"], second=pairs["first"])
+        turned[["difference", "low", "high"]] = -pairs[["difference", "high", "low"]].to_numpy()
+        both = pd.concat([pairs, turned]).sort_index()
+        best = {months: method for months in self.lengths for method in self.ranking(months)[:1]}
+        return both[both["second"] == both["months"].map(best)].reset_index(drop=True)
+
     @property
     def lengths(self) -> list[int]:
         """The campaign lengths that were tried [months], shortest first."""
@@ -77,6 +88,15 @@ class Comparison(Result):
         """The methods that scored at this length, by rising mean absolute error in speed.
 
         Those that failed more often come later, since they were spared the hardest campaigns.
+
+        Parameters
+        ----------
+        months : int
+            One of `lengths`.
+
+        Returns
+        -------
+        list of str
         """
         rows = self.summary[self.summary["months"] == months].dropna(subset="speed_mae")
         ranked = rows.sort_values(["failed", "speed_mae"])["method"]
@@ -112,9 +132,10 @@ class Comparison(Result):
 
 def gather(study: Study, run: Run, results: list[dict[str, Any]], resumed: list[str]) -> Comparison:
     """Join the sites' results, as `run_site` gives them, in the study's order."""
-    sites, variants = [entry["facts"] for entry in results], study.variants()
+    sites = [r["facts"] | by_level(map(Message.restore, r["messages"]), list) for r in results]
+    variants = study.variants()
     if not any(entry["rows"] for entry in results):
-        raise InputError(_why_empty(study, sites))
+        raise _nothing_scored(study, sites[0])
     errors = _errors(results, [BASELINE, *(variant.label for variant in variants)])
     return Comparison(
         run=run,
@@ -122,8 +143,7 @@ def gather(study: Study, run: Run, results: list[dict[str, Any]], resumed: list[
         sites=sites,
         methods=[_describe(variant) for variant in variants],
         resumed=resumed,
-        warnings=study_warnings(study, sites, errors),
-        notes=study_notes(study, sites),
+        **by_level(study_messages(study, sites, errors), list),
     )
 
 
@@ -149,14 +169,15 @@ def _describe(variant: Variant) -> dict[str, Any]:
     }
 
 
-def _why_empty(study: Study, sites: list[dict[str, Any]]) -> str:
-    site = sites[0]
+def _nothing_scored(study: Study, site: dict[str, Any]) -> InputError:
     if "years" not in site:
-        return f"No site could be scored. Site {site['name']!r}: {site['warnings'][-1]}"
-    return (
-        f"No site has a campaign of {' or '.join(map(str, study.months))} months in which site "
-        f"and reference share {100 * study.min_coverage:g} % of the time. Site {site['name']!r} "
-        f"shares {12 * site['years']:.1f} months, from {site['first_utc'][:10]} to "
-        f"{site['last_utc'][:10]}. Lower 'months' or 'min_coverage', or set 'spacing' to 1 so "
-        "that a campaign may start in any month."
+        why = site["warnings"][-1].under(f"No site could be scored. Site {site['name']!r}")
+        return InputError(why.fact, remedy=why.remedy)
+    months, share, spacing = (as_key(Option(key)) for key in ("months", "min_coverage", "spacing"))
+    return InputError(
+        f"No site has a campaign of {either(study.months)} months in which site and reference "
+        f"share {100 * study.min_coverage:g} % of the time. Site {site['name']!r} shares "
+        f"{12 * site['years']:.1f} months, from {site['first_utc'][:10]} to "
+        f"{site['last_utc'][:10]}.",
+        remedy=["Lower ", months, " or ", share, ", or set ", spacing, " to 1 to try every month."],
     )

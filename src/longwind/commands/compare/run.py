@@ -12,13 +12,13 @@ from longwind.commands.compare.checkpoints import Checkpoints, code_digest, data
 from longwind.commands.compare.result import Comparison, gather
 from longwind.commands.compare.settings import CompareSettings
 from longwind.commands.compare.site import SiteTask, file_states, read_site, run_site
-from longwind.commands.compare.study import Site, Study, site_settings
+from longwind.commands.compare.study import Study, StudySite
 from longwind.commands.result import Input, Run
-from longwind.core.errors import InputError
+from longwind.core.errors import InputError, under
 from longwind.core.parallel import unordered_map, usable_cores
 from longwind.core.progress import track
-from longwind.io.files import expand, source_name
-from longwind.io.source import Source
+from longwind.core.settings import in_memory
+from longwind.io.loader import input_files
 
 # Each part of a site reads the site's files anew.
 _MOST_PARTS = 8
@@ -32,7 +32,10 @@ def compare(
     checkpoints: str | PathLike[str] | None = None,
     **overrides: Any,
 ) -> Comparison:
-    """Fit each method on each campaign of each site, and score it against the site's whole record.
+    r"""Cross-validate MCP methods on campaigns cut from long measured records.
+
+    Each method is fitted on each campaign of each site, and predicts the site's whole record from
+    the references.
 
     Parameters
     ----------
@@ -48,6 +51,21 @@ def compare(
         the settings or the code have changed.
     **overrides
         Keys of the study to set, such as ``months=[3, 12]``.
+
+    Returns
+    -------
+    Comparison
+        The ``errors`` of each campaign, their ``summary``, and the ``differences`` of the methods.
+
+    Notes
+    -----
+    With predicted speeds :math:`\hat u` and measured speeds :math:`u` [m/s], averaged over the
+    steps at which site and reference both have a value, the errors in speed and in energy are
+
+    .. math::
+
+        e_u = \frac{\overline{\hat u}}{\overline{u}} - 1, \qquad
+        e_E = \frac{\overline{\min(\hat u, 13)^2}}{\overline{\min(u, 13)^2}} - 1
     """
     parsed = Study.load(study, "study", **overrides)
     return run(
@@ -61,21 +79,20 @@ def run(settings: CompareSettings) -> Comparison:
     """Run the sites that the checkpoints lack, and gather all."""
     study, store = Study.load(settings.study, "study"), Checkpoints(settings.checkpoints)
     known: dict[tuple[Path, ...], Input] = {}
-    inputs = {str(site.name): _inputs(site, known) for site in study.site}
-    states = {
-        name: file_states(file for entry in entries for file in entry.files)
-        for name, entries in inputs.items()
-    }
-    made = Run("compare", study.settings(), tuple(known.values()), _repeatable(study))
+    inputs = [_inputs(site, known) for site in study.site]
+    named = all(isinstance(method.name, str) for method in study.methods)
+    made = Run("compare", study.spelt_out(), tuple(known.values()), repeatable=named)
     shared = [{**made.settings, "site": None}, code_digest(v.estimator for v in study.variants())]
     keys, results, tasks = {}, {}, []
-    for site in study.site:
-        name = str(site.name)
-        keys[name] = digest([shared, _site_key(site, inputs[name])])
+    for site, stored, own in zip(study.site, made.settings["site"], inputs, strict=True):
+        name, files = str(site.name), [[entry.files, entry.sha256] for entry in own]
+        data = [entry for source in site.sources for entry in source.path if in_memory(entry)]
+        keys[name] = digest([shared, stored, files, list(map(data_digest, data))])
         if (kept := store.load(name, keys[name])) is not None:
             results[name] = kept
         else:
-            tasks.append(SiteTask(study.model_copy(update={"site": [site]}), states[name]))
+            states = file_states(file for entry in own for file in entry.files)
+            tasks.append(SiteTask(study.changed(site=[site]), states))
     resumed = list(results)
     with closing(_finished_sites(tasks, settings.workers, settings.scheduler)) as finished:
         for name, found in track(finished, "Sites", len(tasks)):
@@ -84,31 +101,16 @@ def run(settings: CompareSettings) -> Comparison:
     return gather(study, made, [results[name] for name in keys], resumed)
 
 
-def _inputs(site: Site, known: dict[tuple[Path, ...], Input]) -> list[Input]:
+def _inputs(site: StudySite, known: dict[tuple[Path, ...], Input]) -> list[Input]:
     """The site's inputs. Those that sites share are in `known`, and so are summed only once."""
-    groups = []
+    with under(f"Site {site.name!r}"):
+        groups = [group for source in site.sources for group in input_files(source)]
     try:
-        for source in (data for data in site.sources if isinstance(data, Source)):
-            groups.append(tuple(expand(source.path)))
-            if metadata := source.metadata:
-                groups.append(tuple(expand(metadata)))
-        for files in groups:
-            _ = known.setdefault(files, Input(source_name(files), files)).sha256
-    except InputError as error:
-        raise InputError(f"Site {site.name!r}: {error}") from error
+        for name, files in groups:
+            _ = known.setdefault(files, Input(name, files)).sha256
     except OSError as error:
         raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from error
-    return [known[files] for files in groups]
-
-
-def _site_key(site: Site, inputs: list[Input]) -> list[Any]:
-    in_memory = [data_digest(data) for data in site.sources if not isinstance(data, Source)]
-    return [site_settings(site), [[entry.files, entry.sha256] for entry in inputs], in_memory]
-
-
-def _repeatable(study: Study) -> bool:
-    filed = all(isinstance(data, Source) for site in study.site for data in site.sources)
-    return filed and all(isinstance(method.name, str) for method in study.methods)
+    return [known[files] for _, files in groups]
 
 
 def _finished_sites(
@@ -146,6 +148,7 @@ def _finished_tasks(
 def _with_series(task: SiteTask) -> SiteTask:
     if (series := read_site(task)) is None:
         raise InputError(
-            f"A file of site {task.site.name!r} changed while the study ran. Run it again."
+            f"A file of site {task.site.name!r} changed while the study ran.",
+            remedy=["Run it again."],
         )
     return replace(task, series=series)

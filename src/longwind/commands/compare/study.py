@@ -2,62 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Self, TypeAlias, TypeVar
+from typing import Annotated, Any, Self
 
-import pandas as pd
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PlainValidator,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
-from longwind.core.errors import InputError, is_number
-from longwind.core.series import WindSeries
-from longwind.core.settings import Settings
+from longwind.commands.settings import Shift
+from longwind.core.errors import InputError
+from longwind.core.messages import Option, as_key
+from longwind.core.settings import OneOrMore, Settings, in_memory
 from longwind.estimators.base import Estimator
 from longwind.estimators.registry import make_estimator
-from longwind.io.options import ReadOptions
+from longwind.io.options import Position, Text
 from longwind.io.source import Source
 from longwind.validation.campaigns import MIN_COVERAGE
 from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.trials import BASELINE, Variant
 
-T = TypeVar("T")
-
 DEFAULT_METHODS = ("auto", "sector-regression", "weibull", "wind-index", "bias-hour-month")
-
-
-def _data(value: Any, info: ValidationInfo) -> Any:
-    if isinstance(value, WindSeries | pd.DataFrame):
-        return value
-    return Source.model_validate(value, context=info.context)
-
-
-def _listed(value: Any) -> Any:
-    return list(value) if isinstance(value, list | tuple | range) else [value]
-
-
-def _shift(value: Any) -> Any:
-    if is_number(value) and abs(value) < 1e7:
-        return float(value)
-    if value != "auto":
-        raise ValueError(f'give "auto" or a number of minutes, not {value!r}')
-    return value
-
-
-def _position(value: Any) -> Any:
-    return ReadOptions.from_keywords(at=value).at
-
-
-#: A `Source`, or from Python a series in memory.
-Data: TypeAlias = Annotated[Any, PlainValidator(_data)]
-OneOrMore: TypeAlias = Annotated[list[T], Field(min_length=1), BeforeValidator(_listed)]
-ShiftSetting: TypeAlias = Annotated[Any, AfterValidator(_shift)]
 
 
 class Method(Settings):
@@ -66,10 +27,10 @@ class Method(Settings):
     From Python, an estimator may stand for the name.
     """
 
-    model_config = ConfigDict(extra="allow", arbitrary_types_allowed=True)
+    model_config = ConfigDict(extra="allow")
 
     name: Any
-    label: Annotated[str, Field(min_length=1)] | None = None
+    label: Text | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -100,8 +61,13 @@ class Method(Settings):
         settings = ", ".join(f"{key}={value}" for key, value in (self.model_extra or {}).items())
         return self.label or (f"{name} ({settings})" if settings else name)
 
+    def spelt_out(self) -> dict[str, Any]:
+        """A table that gives the same method, whatever the defaults."""
+        estimator = self.estimator()
+        return {"name": estimator_name(estimator), "label": self.title, **estimator.settings()}
 
-class Site(Settings):
+
+class StudySite(Settings):
     """A long measured record and its references, best first.
 
     ``at`` is the position at which grids are read. ``clean`` and ``shift`` override the study's.
@@ -109,15 +75,15 @@ class Site(Settings):
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    name: Annotated[str, Field(min_length=1)] | None = None
-    measured: Data
-    reference: OneOrMore[Data]
-    at: Annotated[Any, AfterValidator(_position)] = None
+    name: Text | None = None
+    measured: Source
+    reference: OneOrMore[Source]
+    at: Position | None = None
     clean: bool | None = None
-    shift: ShiftSetting | None = None
+    shift: Shift | None = None
 
     @property
-    def sources(self) -> list[Any]:
+    def sources(self) -> list[Source]:
         """The measured record, then the references."""
         return [self.measured, *self.reference]
 
@@ -131,23 +97,23 @@ class Study(Settings):
     min_coverage: float = Field(default=MIN_COVERAGE, gt=0, le=1)
     reference_sets: OneOrMore[OneOrMore[Annotated[int, Field(ge=1)]]] | None = None
     clean: bool = False
-    shift: ShiftSetting = 0.0
+    shift: Shift = 0.0
     uncertainty: UncertaintyConstants = UncertaintyConstants()
-    site: OneOrMore[Site]
+    site: OneOrMore[StudySite]
 
     @field_validator("site")
     @classmethod
-    def _complete_sites(cls, sites: list[Site], info: ValidationInfo) -> list[Site]:
+    def _complete_sites(cls, sites: list[StudySite], info: ValidationInfo) -> list[StudySite]:
         complete = []
         for number, site in enumerate(sites, 1):
-            filed = isinstance(site.measured, Source)
+            first = site.measured.path[0]
             defaults = {
-                "name": site.measured.path[0].stem if filed else f"site {number}",
+                "name": f"site {number}" if in_memory(first) else first.stem,
                 "clean": info.data.get("clean"),
                 "shift": info.data.get("shift"),
             }
             unset = {key: value for key, value in defaults.items() if getattr(site, key) is None}
-            complete.append(site.model_copy(update=unset))
+            complete.append(site.changed(**unset))
         _refuse_repeats((site.name for site in complete), "Give each site a 'name' of its own")
         return complete
 
@@ -185,31 +151,21 @@ class Study(Settings):
                 variants.append(Variant(method.title + suffix, estimator, positions))
         return variants
 
-    def settings(self) -> dict[str, Any]:
-        """The study with every default spelt out, in a form that parses to the same study."""
-        plain = {key: value for key, value in self if key not in ("methods", "site")}
-        return {
-            **plain,
-            "uncertainty": self.uncertainty.model_dump(),
-            "methods": [_method_settings(m) for m in self.methods if m.name != BASELINE],
-            "site": [site_settings(site) for site in self.site],
-        }
+    def spelt_out(self) -> Self:
+        """The study as it is stored, with each method's name and all of its settings."""
+        methods = [method.spelt_out() for method in self.methods if method.name != BASELINE]
+        return self.changed(methods=methods)
+
+
+def as_study_key(option: Option) -> Option | None:
+    """A `Rename` to the key of a study file; None for an option that a study does not have."""
+    known = any(option.name in table.model_fields for table in (Source, StudySite, Study))
+    return as_key(option) if known else None
 
 
 def estimator_name(estimator: Estimator) -> str:
     """The name under which it is registered, or that of its class."""
     return vars(type(estimator)).get("name", type(estimator).__name__)
-
-
-def site_settings(site: Site) -> dict[str, Any]:
-    """A site's table, without any data that it holds in memory."""
-    tables = [dict(data) if isinstance(data, Source) else "in memory" for data in site.sources]
-    return {**dict(site), "measured": tables[0], "reference": tables[1:]}
-
-
-def _method_settings(method: Method) -> dict[str, Any]:
-    estimator = method.estimator()
-    return {"name": estimator_name(estimator), "label": method.title, **estimator.settings()}
 
 
 def _refuse_repeats(values: Iterable[Any], remedy: str) -> None:

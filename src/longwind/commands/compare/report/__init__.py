@@ -26,17 +26,9 @@ def terminal_text(result: Comparison) -> str:
     """The mean errors of each method and campaign length."""
     rows = [["Method", "Months", "Campaigns", "Speed", "Energy", "Speed bias", "In 90 % interval"]]
     for row in result.summary.sort_values(["months", "method"]).itertuples():
-        rows.append(
-            [
-                row.method,
-                str(row.months),
-                f"{row.campaigns:,}",
-                percent(row.speed_mae, 2),
-                percent(row.energy_mae, 2),
-                percent(row.speed_bias, 2, signed=True),
-                percent(row.interval_coverage, 0),
-            ]
-        )
+        errors = [percent(row.speed_mae, 2), percent(row.energy_mae, 2)]
+        errors += [percent(row.speed_bias, 2, signed=True), percent(row.interval_coverage, 0)]
+        rows.append([row.method, str(row.months), f"{row.campaigns:,}", *errors])
     sites = count(result.errors["site"].nunique(), "site")
     lines = [f"Mean absolute error of the long-term mean at {sites}:", "", text_table(rows)]
     if result.resumed:

@@ -138,7 +138,7 @@ def _sites(result: Comparison, months: int) -> list[Block]:
             f"For each site: the error in speed of each campaign of {_length(months)}, the "
             "methods' errors against each other, and the ratio of the site's speed to the first "
             "reference's by hour and month. A ratio that changes with the month misleads a short "
-            f"campaign; one that changes with the hour distorts the daily cycle.{which}"
+            f"campaign; one that changes with the hour distorts the diurnal cycle.{which}"
         )
     ]
     for first in range(0, min(len(sites), _MOST_SITES_DRAWN), _SITES_PER_FIGURE):

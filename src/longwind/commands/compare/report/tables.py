@@ -7,7 +7,7 @@ import pandas as pd
 
 from longwind.commands.compare.result import Comparison
 from longwind.report import wording
-from longwind.report.document import Cell, Column, Table
+from longwind.report.document import Column, Table
 from longwind.validation.trials import BASELINE
 
 POOLED = "All sites"
@@ -103,20 +103,15 @@ def interval_coverage(result: Comparison) -> Table:
 
 def differences(result: Comparison, quantity: str) -> Table:
     """Each method's mean absolute error less that of the method that does best in speed."""
-    rows: list[list[Cell]] = []
-    for row in result.differences[result.differences["quantity"] == quantity].itertuples():
-        ranked = result.ranking(row.months)
-        if ranked and ranked[0] in (row.first, row.second):
-            other, sign = (row.first, 1) if row.second == ranked[0] else (row.second, -1)
-            numbers = sorted([sign * row.low, sign * row.high])
-            verdict = "worse" if sign * row.difference > 0 else "better"
-            verdict = verdict if row.significant else "not shown to differ"
-            rows.append([row.months, other, ranked[0], sign * row.difference, *numbers, verdict])
-    columns = [Column(title, "%", signed=True) for title in ("Difference", "From", "To")]
-    return Table(
+    rows = result.differences_from_best[result.differences_from_best["quantity"] == quantity]
+    verdict = (rows["difference"] > 0).map({True: "worse", False: "better"})
+    titles = {"difference": "Difference", "low": "From", "high": "To"}
+    return _table(
         f"Difference in mean absolute error of {quantity}, with its 95 % interval.",
-        [*_CASE.values(), Column("Against"), *columns, Column("Verdict")],
-        rows,
+        {"months": _CASE["months"], "first": Column("Method"), "second": Column("Against")}
+        | {key: Column(title, "%", signed=True) for key, title in titles.items()}
+        | {"verdict": Column("Verdict")},
+        rows.assign(verdict=verdict.where(rows["significant"], "not shown to differ")),
         sheet=f"Differences in {quantity}",
     )
 
