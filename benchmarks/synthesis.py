@@ -9,7 +9,7 @@ import numpy as np
 
 import longwind as lw
 from longwind.synthesis import fit_model
-from longwind.synthesis.model import METHODS
+from longwind.synthesis.options import METHODS
 from longwind.synthesis.preset import FARMS, preset_model
 
 TARGET = 20

@@ -1,6 +1,7 @@
 """``longwind synthesize``, from its inputs to its files."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,18 @@ from pytest import approx
 import longwind as lw
 from longwind.commands.synthesize.inputs import name_records
 from longwind.commands.synthesize.report import document
+from longwind.core.series import as_series
+from longwind.power import PowerCurve, find_turbine
 from longwind.report.document import Plot
 from longwind.synthesis import fit_model
 from longwind.synthesis.farms import TURBINES
 
 PRESET = "south-west-australia"
 TITLES = "name,latitude,longitude,coast_distance,mean_speed,turbine,count,hub_height\n"
+
+
+def codes(result):
+    return [message.code for message in result.messages]
 
 
 @pytest.fixture(scope="module")
@@ -50,11 +57,13 @@ def test_the_command_writes_wind_that_returns_the_record(record, frames, tmp_pat
     assert set(site["errors"]) == {"spectral", "published", "normal-residual", "weibull"}
     assert [len(ranking) for ranking in site["orders"].values()] == [30, 30]
     assert not any("hourly steps" in warning for warning in found["warnings"])
-    assert "ARMA orders" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "ARMA orders" in report
+    assert not re.search(r"(free.mean|utc.offset|hub.height=|--hub|--turbine|turbine=)", report)
 
     again = lw.synthesize(tmp_path / "model.json", years=40)
     assert np.abs(again.wind["speed"].to_numpy() - wind["speed"].to_numpy()).max() < 0.0051
-    assert any("only 2.0 years" in warning for warning in again.warnings)
+    assert "synthesis.short_record" in codes(again)
 
 
 def test_the_preset_prints_its_farms_and_writes_their_power(tmp_path):
@@ -68,8 +77,9 @@ def test_the_preset_prints_its_farms_and_writes_their_power(tmp_path):
     assert power["Collgar"].mean() == approx(206_016 * factors[5], rel=1e-4)
 
 
-def test_a_run_repeats_from_its_settings(record, tmp_path):
-    curve = tmp_path / "curve.csv"
+@pytest.mark.parametrize("name", ["curve.csv", "curve.any"])
+def test_a_run_repeats_from_its_settings(record, tmp_path, name):
+    curve = tmp_path / name
     curve.write_text("speed,power\n3,0\n8,900\n12,2000\n25,2000\n", encoding="utf-8")
     options = {"turbine": curve, "count": 3, "hub_height": 90, "height": 50, "realisations": 2}
     first = lw.synthesize(record, years=1, seed=3, **options)
@@ -77,7 +87,7 @@ def test_a_run_repeats_from_its_settings(record, tmp_path):
     assert lw.rerun(tmp_path / "out").power.equals(first.power)
     assert list(first.power) == ["power_r1", "power_r2"]
     assert first.power.max().max() == approx(6000, rel=0.01)
-    assert any("exponent of 1/7" in warning for warning in first.warnings)
+    assert "synthesis.assumed_shear" in codes(first)
 
 
 def test_a_stated_shear_carries_the_wind_to_the_hub(record):
@@ -89,9 +99,9 @@ def test_a_stated_shear_carries_the_wind_to_the_hub(record):
 
 def test_a_mast_is_averaged_and_gives_its_own_shear(sample_data):
     result = lw.synthesize(sample_data / "mast.parquet", years=1, hub_height=100)
-    assert any("averaged to hours" in note for note in result.notes)
+    assert "synthesis.averaged" in codes(result)
     assert 0.05 < result.farms[0].site.shear.offset.mean() < 0.3
-    assert not any("1/7" in warning for warning in result.warnings)
+    assert "synthesis.assumed_shear" not in codes(result)
 
 
 def test_several_sites_are_compared_and_drawn(frames):
@@ -116,13 +126,13 @@ def test_records_with_one_file_name_are_told_apart(record, tmp_path):
 
 def test_a_model_that_misses_the_record_says_so(frames):
     result = lw.synthesize(frames["ne"], method="published", years=30)
-    assert any("departs from the record" in w and "lag-1" in w for w in result.warnings)
+    assert any(m.code == "synthesis.departure" and "lag-1" in m.fact for m in result.messages)
 
 
 def test_a_record_too_gappy_for_the_published_model_is_still_fitted(frames):
     frame = frames["ne"][np.arange(len(frames["ne"])) % 25 > 0]
     result = lw.synthesize(frame, years=1)
-    assert any("published model is left out" in note for note in result.notes)
+    assert "synthesis.model_left_out" in codes(result)
     assert "ARMA orders" not in [section.title for section in document(result).sections]
 
 
@@ -134,14 +144,37 @@ def test_own_sites_for_the_preset(tmp_path):
     assert result.capacity_factors.loc[1, "Inland"] == approx(0.343, abs=0.015)
     assert result.wind["North"].mean() == approx(7.5, rel=0.03)
     assert [warning.split()[0] for warning in result.warnings] == ["North"]
+    lw.write(result, tmp_path / "out", report="none")
+    assert lw.rerun(tmp_path / "out").power.equals(result.power)
+    given = lw.synthesize(preset=PRESET, sites=pd.read_csv(path))
+    assert given.power.equals(result.power)
+    assert not given.run.repeatable
+
+
+def test_a_turbine_and_a_record_in_memory_give_the_power_of_their_files(record, frames, tmp_path):
+    path = tmp_path / "curve.csv"
+    path.write_text("speed,power\n3,0\n8,900\n12,2000\n25,2000\n", encoding="utf-8")
+    options = {"method": "weibull", "years": 1, "height": 50, "hub_height": 80}
+    filed = lw.synthesize(record, turbine=path, **options)
+    for turbine in (find_turbine(path), PowerCurve([3, 8, 12, 25], [0, 900, 2000, 2000])):
+        given = lw.synthesize(frames["ne"], turbine=turbine, **options)
+        assert given.power.to_numpy() == approx(filed.power.to_numpy(), abs=0.01)
+        assert not given.run.repeatable
+
+
+def test_among_files_and_series_the_reading_options_are_for_the_files(record, frames):
+    records = {"file": record, "series": as_series(frames["sw"])}
+    result = lw.synthesize(records, method="weibull", years=1, unit="knots")
+    means = [frames["ne"]["speed"].mean() * 1852 / 3600, frames["sw"]["speed"].mean()]
+    assert result.mean_speeds == approx(means, rel=0.03)
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (TITLES + "A,-36,117,1,7,V90,1,80\n", "line 2: The latitude of A"),
-        (TITLES + "A,-33,117,1,,V90,1,80\n", "line 2: The mean_speed of A"),
-        (TITLES + "A,-33,117,1,7,MM92/2050,1,\n", "line 2: The hub_height of A"),
+        (TITLES + "A,-36,117,1,7,V90,1,80\n", "line 2: 'latitude' is -36"),
+        (TITLES + "A,-33,117,1,,V90,1,80\n", "line 2: 'mean_speed' is missing"),
+        (TITLES + "A,-33,117,1,7,MM92/2050,1,\n", "line 2: 'hub_height' is missing"),
         (TITLES + "A,-33,117,1,7,V90,1,80\n" * 2, "line 3: Each farm needs a name"),
         ("name,latitude\nA,-33\n", "needs a row for each farm"),
         ("name,lattitude\nA,-33\n", "Did you mean 'latitude'"),
@@ -157,17 +190,26 @@ def test_bad_sites_are_refused_by_line(tmp_path, text, cause):
     ("options", "cause"),
     [
         ({"preset": PRESET}, "one of the two"),
-        ({"sites": "farms.csv"}, "--sites does not apply"),
+        ({"sites": "farms.csv"}, "sites= does not apply"),
         ({"method": "spectrl"}, "Did you mean 'spectral'"),
-        ({"hub_height": 100}, "State it with --height"),
-        ({"shear": 0.2}, "needs --hub-height"),
+        ({"hub_height": 100}, "State it with height="),
+        ({"shear": 0.2}, "needs hub_height="),
+        ({"shear": 0.8, "hub_height": 100}, "shear= is 0.8"),
+        ({"hub_height": 501}, "hub_height= is 501"),
         ({"count": 0}, "count="),
-        ({"utc_offset": 30}, "--utc-offset"),
+        ({"utc_offset": 30}, "utc_offset="),
     ],
 )
 def test_options_that_cannot_apply_are_refused(record, options, cause):
     with pytest.raises(lw.InputError, match=cause):
         lw.synthesize(record, years=1, **options)
+
+
+@pytest.mark.parametrize("option", [{"utc_offset": 0}, {"skip_checks": "all"}, {"tz": "UTC"}])
+def test_the_options_of_a_fit_are_refused_where_nothing_is_fitted(frames, option):
+    for start in ({"preset": PRESET}, {"records": fit_model(frames["ne"], "weibull")}):
+        with pytest.raises(lw.InputError, match=f"{next(iter(option))}= does not apply"):
+            lw.synthesize(**start, **option)
 
 
 def test_a_short_record_is_refused_and_nothing_is_written(frames, tmp_path):

@@ -11,7 +11,8 @@ from pytest import approx
 from longwind import InputError
 from longwind.core.series import as_series
 from longwind.synthesis import fit_model, load_model
-from longwind.synthesis.model import METHODS
+from longwind.synthesis.model import STORED_KEYS
+from longwind.synthesis.options import METHODS
 from longwind.synthesis.preset import preset_model
 from longwind.synthesis.records import lay_out
 
@@ -91,7 +92,7 @@ def test_stations_keep_their_correlation(real_data):
         lambda speed: speed.where(speed.index.hour > 5, 0.0),
         lambda speed: speed.where(np.random.default_rng(0).random(len(speed)) > 0.02),
     ],
-    ids=["one year", "whole numbers", "often calm", "daily cycle", "still nights", "gaps"],
+    ids=["one year", "whole numbers", "often calm", "diurnal cycle", "still nights", "gaps"],
 )
 def test_awkward_records_return(short, change):
     speed = change(short).rename("speed")
@@ -172,12 +173,12 @@ def test_records_without_a_common_period_need_positions(node):
     }
     model = fit_model(records, "published")
     assert (model.process.mixing @ model.process.mixing.T)[0, 1] == approx(0.8, abs=1e-3)
-    assert "by distance" in model.warnings[-1]
+    assert model.messages[-1].code == "synthesis.correlated_by_distance"
 
 
 def test_finer_steps_are_averaged_and_instants_are_not(short):
-    stamps = pd.date_range(short.index[0], periods=2 * len(short), freq="30min")
-    halves = pd.DataFrame({"speed": np.outer(short, [0.5, 1.5]).ravel()}, index=stamps)
+    timestamps = pd.date_range(short.index[0], periods=2 * len(short), freq="30min")
+    halves = pd.DataFrame({"speed": np.outer(short, [0.5, 1.5]).ravel()}, index=timestamps)
     instants = replace(as_series(short.to_frame()), instant=True)
     for record in (halves, instants, short.shift(50, freq="min").to_frame()):
         assert lay_out({"a": as_series(record)}).speed.ravel() == approx(short.to_numpy(), rel=1e-6)
@@ -188,7 +189,7 @@ def test_uneven_seasons_are_balanced_with_a_warning(short):
     speed = pd.concat([year, year[:"2003-03"].shift(365, freq="D")])
     model = fit_model(speed.to_frame())
     assert model.generate(40)["speed"].mean() == approx(year.mean(), rel=0.005)
-    assert any("seasons unevenly" in warning for warning in model.warnings)
+    assert "synthesis.uneven_seasons" in [message.code for message in model.messages]
 
 
 @pytest.mark.parametrize(
@@ -229,10 +230,18 @@ def test_only_long_runs_are_centred(model):
 
 @pytest.mark.parametrize(
     "options",
-    [{"years": 0}, {"years": 2.5}, {"years": 300}, {"seed": -1}, {"realisations": 10**6}],
+    [
+        {"years": 0},
+        {"years": 2.5},
+        {"years": 300},
+        {"seed": -1},
+        {"seed": True},
+        {"start_year": 1699},
+        {"realisations": 10**6},
+    ],
 )
 def test_impossible_runs_are_refused(model, options):
-    with pytest.raises(InputError, match=f"--{next(iter(options))}"):
+    with pytest.raises(InputError, match=f"{next(iter(options))}="):
         model.generate(**options)
 
 
@@ -243,6 +252,35 @@ def test_a_saved_model_draws_the_same_wind(short, method, tmp_path):
     loaded = load_model(tmp_path / "model.json")
     assert loaded.generate(1).equals(model.generate(1))
     assert loaded.warnings == model.warnings
+    assert [message.code for message in loaded.messages] == ["synthesis.short_record"] * 2
+
+
+def test_a_model_file_holds_every_parameter():
+    for part, keys in STORED_KEYS.items():
+        assert set(keys.split()) == set(part.model_fields)
+
+
+@pytest.mark.parametrize("messages", [None, [3], [{"code": "a.b"}]])
+def test_damaged_messages_are_refused(model, tmp_path, messages):
+    model.save(path := tmp_path / "model.json")
+    content = json.loads(path.read_text(encoding="utf-8")) | {"messages": messages}
+    path.write_text(json.dumps(content), encoding="utf-8")
+    with pytest.raises(InputError, match="damaged at 'messages'"):
+        load_model(path)
+
+
+def test_numpys_numbers_serve_as_options(model):
+    given = model.generate(np.int64(1), seed=np.uint64(2**63 + 1), free_mean=np.True_)
+    assert given.equals(model.generate(1, seed=2**63 + 1, free_mean=True))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [({"utc_offset": 1.5}, "utc_offset="), ({"method": "weibul"}, "method=.*Did you mean")],
+)
+def test_impossible_fits_are_refused(short, options, cause):
+    with pytest.raises(InputError, match=cause):
+        fit_model(short.to_frame(), **options)
 
 
 @pytest.mark.parametrize(

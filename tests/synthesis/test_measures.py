@@ -5,8 +5,7 @@ import pandas as pd
 from pytest import approx
 
 from longwind.synthesis.days import dates_of_years
-from longwind.synthesis.lulls import lull_lengths, stirred
-from longwind.synthesis.measures import (
+from longwind.synthesis.evaluation import (
     DAILY_EDGES,
     errors,
     histogram,
@@ -14,6 +13,7 @@ from longwind.synthesis.measures import (
     peak_hour_histogram,
     relative_rmse,
 )
+from longwind.synthesis.persistence import lull_lengths, stirred
 
 DATES = dates_of_years(2001, 2)
 

@@ -5,8 +5,7 @@ import pytest
 from pytest import approx
 from scipy.signal import lfilter
 
-from longwind.synthesis.autoregression import fit_autoregression
-from longwind.synthesis.orders import information_criterion, rank_orders
+from longwind.synthesis.autoregression import fit_autoregression, information_criterion, rank_orders
 
 
 def process(ar, ma, size):

@@ -1,6 +1,6 @@
 """The published model and its preset, against values worked from Laslett et al. (2016)."""
 
-from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,9 +12,10 @@ from longwind.synthesis.autoregression import unit_scale
 from longwind.synthesis.days import cell_means, dates_of_years, shifted, through_the_year
 from longwind.synthesis.farms import TURBINES, farm_turbine
 from longwind.synthesis.model import draw
-from longwind.synthesis.preset import FARMS, preset_farms, preset_model
+from longwind.synthesis.options import DrawOptions
+from longwind.synthesis.preset import FARMS, PresetSite, preset_farms, preset_model
 from longwind.synthesis.published import heavy_tailed, light_tailed
-from longwind.synthesis.shear import Shear, day_and_night, fit_shear, sunrise_and_sunset
+from longwind.synthesis.site import ShearTable, day_and_night, fit_shear, sunrise_and_sunset
 from longwind.synthesis.waves import SeaBreezeWaves, Waves, diurnal_term
 
 DATES = dates_of_years(2001, 40)
@@ -22,7 +23,7 @@ COLLGAR = FARMS[5]
 
 
 def run(model, dates):
-    speed = draw(model, dates, 0, 1, False)[0]
+    speed = draw(model, DrawOptions(years=len(dates) // 365))[0][0]
     pairs = zip(preset_farms(), speed, strict=True)
     return speed, np.array([farm.capacity_factor(own, dates) for farm, own in pairs])
 
@@ -166,7 +167,7 @@ def test_shear_fit_recovers_the_published_form():
 
 
 def test_shear_stays_within_its_limits():
-    shear = Shear(offset=np.full((12, 24), 0.9), slope=np.full((12, 24), -0.1))
+    shear = ShearTable(offset=np.full((12, 24), 0.9), slope=np.full((12, 24), -0.1))
     found = shear.exponent(np.arange(24.0)[None], DATES[:1])
     assert found[0, [0, 5, 20]] == approx([0.7, 0.4, 0])
 
@@ -176,11 +177,13 @@ def test_shear_stays_within_its_limits():
     [("latitude", -35.5), ("latitude", 31), ("coast_distance", -1), ("mean_speed", np.nan)],
 )
 def test_impossible_sites_are_refused(key, value):
-    with pytest.raises(InputError, match=f"{key} of Collgar"):
-        replace(COLLGAR, **{key: value})
+    with pytest.raises(InputError, match=f"Collgar: '{key}' is"):
+        PresetSite.parse(dict(COLLGAR) | {key: value}, Path(), "Collgar")
 
 
 def test_sites_outside_the_region_get_a_warning():
     assert preset_model().warnings == ()
     for place in ({"latitude": -27.0}, {"longitude": 140.0}):
-        assert "outside the region" in preset_model([replace(COLLGAR, **place)]).warnings[0]
+        assert (
+            preset_model([COLLGAR.changed(**place)]).messages[0].code == "synthesis.outside_region"
+        )

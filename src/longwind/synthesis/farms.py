@@ -1,18 +1,20 @@
 """From a site's wind to the output of a farm, with no losses and at standard air density."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from longwind.core.arrays import Floats
+from longwind.core.errors import InputError
+from longwind.core.messages import Message, Option, set_by, warning
 from longwind.power.catalogue import find_turbine
-from longwind.power.height import power_law
+from longwind.power.height import DEFAULT_EXPONENT, power_law
 from longwind.power.smoothing import smooth_curve
-from longwind.synthesis.days import Dates
-from longwind.synthesis.site import Site
+from longwind.synthesis.days import Days
+from longwind.synthesis.site import ModelSite, ShearTable
 
 # How much the speed differs between the turbines of a farm, as a share of the speed.
 _SPREAD = 0.1
@@ -30,12 +32,12 @@ class SpreadCurve:
         """The capacity factor: two cubics up to full output, and two parabolas down to none."""
         start = self.cut_in - 0.5
         half, full, storm = 0.4 * start + 0.6 * self.rated, self.rated + 5, self.cut_out - 3
-        below = np.maximum(speed * speed * speed - start**3, 0) / (half**3 - start**3)
+        below = np.maximum(speed**3 - start**3, 0) / (half**3 - start**3)
         short = (full - speed) / (full - half)
         over = np.clip(speed - storm, 0, 6)
         return np.select(
             [speed <= half, speed < full, over < 3],
-            [below / 2, 1 - short * short * short / 2, 1 - over**2 / 18],
+            [below / 2, 1 - short**3 / 2, 1 - over**2 / 18],
             (6 - over) ** 2 / 18,
         )
 
@@ -49,7 +51,7 @@ class FarmTurbine:
     hub_height: float | None
     curve: Callable[[Floats], Floats]
     files: tuple[Path, ...] = ()
-    warnings: tuple[str, ...] = ()
+    messages: tuple[Message, ...] = ()
 
 
 #: The turbines of the published model.
@@ -72,11 +74,11 @@ TURBINES = {
 }
 
 
-def farm_turbine(name: str | PathLike[str]) -> FarmTurbine:
-    """One of `TURBINES`, or else a catalogue type or curve file, smoothed into a farm's curve."""
-    if listed := TURBINES.get(str(name).upper().replace(" ", "")):
+def farm_turbine(given: Any) -> FarmTurbine:
+    """One of `TURBINES`, or what `find_turbine` takes, smoothed into a farm's curve."""
+    if isinstance(given, str) and (listed := TURBINES.get(given.upper().replace(" ", ""))):
         return listed
-    turbine = find_turbine(name)
+    turbine = find_turbine(given)
     curve = smooth_curve(turbine.curve, turbulence=_SPREAD, normalise=True)
     return FarmTurbine(
         turbine.name,
@@ -84,15 +86,15 @@ def farm_turbine(name: str | PathLike[str]) -> FarmTurbine:
         None,
         lambda speed: curve(speed) / turbine.nameplate,
         turbine.files,
-        turbine.warnings,
+        tuple(turbine.messages),
     )
 
 
 @dataclass(frozen=True)
-class Farm:
+class SiteFarm:
     """`count` turbines at a site. Without a `hub_height` [m] they stand in the site's own wind."""
 
-    site: Site
+    site: ModelSite
     turbine: FarmTurbine
     count: int = 1
     hub_height: float | None = None
@@ -102,9 +104,40 @@ class Farm:
         """Rated output [kW]."""
         return self.count * self.turbine.nameplate
 
-    def capacity_factor(self, speed: Floats, dates: Dates) -> Floats:
+    def capacity_factor(self, speed: Floats, dates: Days) -> Floats:
         """Output over rated output, from the site's speeds (days × 24)."""
         if self.hub_height and self.site.height and self.site.shear:
             exponent = self.site.shear.exponent(speed, dates)
             speed = power_law(self.hub_height, speed, self.site.height, exponent)
         return self.turbine.curve(speed)
+
+
+def place_farm(
+    site: ModelSite, turbine: FarmTurbine, count: int, hub_height: float | None, shear: float | None
+) -> tuple[SiteFarm, list[Message]]:
+    """A farm whose wind reaches the hub by the exponent `shear`, by the site's own, or by 1/7."""
+    messages = []
+    if hub_height and site.height is None:
+        raise InputError(
+            f"The wind of {site.name} cannot be carried to the hub, since its height is unknown.",
+            remedy=["State it with ", Option("height"), " when fitting."],
+        )
+    if shear is None and site.shear is None and hub_height not in (None, site.height):
+        shear = DEFAULT_EXPONENT
+        messages.append(
+            warning(
+                "synthesis.assumed_shear",
+                f"{site.name} has no measured shear, so its wind was carried from "
+                f"{site.height:g} m to {hub_height:g} m with an exponent of 1/7. That is a guess.",
+                *set_by("shear"),
+            )
+        )
+    if shear is not None:
+        site = site.model_copy(update={"shear": ShearTable.constant(shear)})
+    return SiteFarm(site, turbine, count, hub_height or site.height), messages
+
+
+def capacity_factors(farms: Sequence[SiteFarm], speed: Floats, dates: Days) -> Floats:
+    """Each farm's hourly capacity factor, from speeds that are sites × days × 24."""
+    pairs = zip(farms, speed, strict=True)
+    return np.array([farm.capacity_factor(own, dates) for farm, own in pairs])

@@ -10,12 +10,12 @@ and hour the record's mean.
 from typing import Annotated
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, softmax
 
 from longwind.core.arrays import Floats
 from longwind.core.climate import DAYS_IN_MONTH
 from longwind.synthesis.days import (
-    Dates,
+    Days,
     cell_means,
     cells_of,
     season_weights,
@@ -30,7 +30,7 @@ SCORES = np.linspace(-7, 7, 71)
 
 # Expectations over a year are sums over four days of each month, 24 hours and these values of z.
 _NODES = np.linspace(-5.5, 5.5, 89)
-_NODE_WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
+_NODE_WEIGHTS = softmax(-(_NODES**2) / 2)
 _SPANS = np.repeat(DAYS_IN_MONTH / 4, 4)
 _SEASON = season_weights(np.rint(np.cumsum(_SPANS) - _SPANS / 2 + 0.5).astype(int))
 _TO_MID_MONTH = np.linalg.inv(_SEASON.reshape(12, 4, 12).mean(axis=1))
@@ -51,7 +51,7 @@ class Marginal(Parameters):
     scale: MonthByHour
     speeds: Annotated[Floats, shaped(len(SCORES))]
 
-    def speed(self, normal: Floats, dates: Dates) -> Floats:
+    def speed(self, normal: Floats, dates: Days) -> Floats:
         """Speeds [m/s] from standard normal values (days × 24)."""
         score = through_the_year(self.scale, dates) * normal
         score += through_the_year(self.location, dates)
@@ -73,7 +73,7 @@ class Marginal(Parameters):
         return np.moveaxis(self.at_nodes() @ (basis * _NODE_WEIGHTS[:, None]), -1, 0)
 
 
-def fit_marginal(speed: Floats, dates: Dates) -> tuple[Marginal, Floats]:
+def fit_marginal(speed: Floats, dates: Days) -> tuple[Marginal, Floats]:
     """The marginal of speeds (days × 24, NaN where missing), and the z that they imply."""
     valid = ~np.isnan(speed)
     levels, level = np.unique(speed[valid], return_inverse=True)

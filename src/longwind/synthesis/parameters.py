@@ -29,7 +29,7 @@ def shaped(*shape: int | None) -> GetPydanticSchema:
 
 
 Vector: TypeAlias = Annotated[Floats, shaped(None)]
-Matrix: TypeAlias = Annotated[Floats, shaped(None, None)]
+Array2D: TypeAlias = Annotated[Floats, shaped(None, None)]
 Monthly: TypeAlias = Annotated[Floats, shaped(12)]
 MonthByHour: TypeAlias = Annotated[Floats, shaped(12, 24)]
 

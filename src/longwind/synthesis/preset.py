@@ -1,22 +1,30 @@
 """The published model as its authors calibrated it on MERRA for south-west Western Australia."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
+from pydantic import Field, InstanceOf, model_validator
 
 from longwind.core.arrays import Floats
-from longwind.core.errors import InputError, require_choice
+from longwind.core.errors import require_choice
+from longwind.core.messages import warning
+from longwind.core.settings import HubHeight, Settings
 from longwind.synthesis.days import dates_of_years
-from longwind.synthesis.farms import TURBINES, Farm, FarmTurbine
-from longwind.synthesis.independent import IndependentWeibull, fit_independent
-from longwind.synthesis.model import METHODS, WindModel
-from longwind.synthesis.published import Autoregression, Published, PublishedSite, kernel_mixing
-from longwind.synthesis.shear import Shear, day_and_night, published_shear
-from longwind.synthesis.site import Site
+from longwind.synthesis.farms import TURBINES, FarmTurbine, SiteFarm
+from longwind.synthesis.model import WindModel
+from longwind.synthesis.options import METHODS
+from longwind.synthesis.published import (
+    Autoregression,
+    IndependentWeibull,
+    Published,
+    PublishedSite,
+    fit_independent,
+    kernel_mixing,
+)
+from longwind.synthesis.site import ModelSite, ShearTable, day_and_night, published_shear
 from longwind.synthesis.waves import WINTER, SeaBreezeWaves
 
-NAME = "south-west-australia"
 HEIGHT, UTC_OFFSET = 50.0, 8
 
 _LEVEL_LIMITS = (1.0, 16.5)
@@ -25,12 +33,13 @@ _INLAND = np.array([1.8, 0.75, 0.6, -1.0, -0.4, -0.5, -1.7, -1.7, 0.4, 0.5, 1.4,
 _SOUTH = np.array([0, 0.3, -0.25, -0.6, -0.75, 0.5, 0.12, 0.25, 1, -0.25, 0.1, -0.3])
 
 
-@dataclass(frozen=True)
-class PresetSite:
+class PresetSite(Settings):
     """A farm in the region.
 
     Attributes
     ----------
+    latitude, longitude : float
+        In degrees north and east.
     coast_distance : float
         Distance inland [km].
     mean_speed : float
@@ -43,44 +52,34 @@ class PresetSite:
     """
 
     name: str
-    latitude: float
-    longitude: float
-    coast_distance: float
-    mean_speed: float
-    turbine: FarmTurbine
-    count: int = 1
-    hub_height: float | None = None
-    persistence: float = 1.0
+    latitude: float = Field(gt=-35.5, lt=0)
+    longitude: float = Field(gt=0, lt=180)
+    coast_distance: float = Field(ge=0, lt=2000)
+    mean_speed: float = Field(gt=_LEVEL_LIMITS[0], lt=_LEVEL_LIMITS[1])
+    turbine: InstanceOf[FarmTurbine]
+    count: int = Field(default=1, ge=1)
+    hub_height: HubHeight | None = None
+    persistence: float = Field(default=1.0, ge=0, le=1)
 
-    def __post_init__(self) -> None:
-        low, high = _LEVEL_LIMITS
-        for key, holds, rule in (
-            ("latitude", -35.5 < self.latitude < 0, "north of -35.5 and negative for south"),
-            ("longitude", 0 < self.longitude < 180, "in degrees east"),
-            ("coast_distance", 0 <= self.coast_distance < 2000, "the km inland, 0 or more"),
-            ("mean_speed", low < self.mean_speed < high, f"between {low:g} and {high:g} m/s"),
-            ("count", self.count >= 1 and self.count % 1 == 0, "a whole number, 1 or more"),
-            ("hub_height", 10 <= self.hub <= 300, "given, from 10 to 300 m"),
-            ("persistence", 0 <= self.persistence <= 1, "from 0 to 1"),
-        ):
-            if not holds:
-                raise InputError(f"The {key} of {self.name} must be {rule}.")
-
-    @property
-    def hub(self) -> float:
-        """The hub height that applies [m]; NaN if there is none."""
-        return (self.turbine.hub_height or np.nan) if self.hub_height is None else self.hub_height
+    @model_validator(mode="after")
+    def _check_hub_height(self) -> Self:
+        if not (self.hub_height or self.turbine.hub_height):
+            raise ValueError(f"'hub_height' is missing, and {self.turbine.name} has no usual one")
+        return self
 
 
 #: Positions are from the World Resources Institute's Global Power Plant Database. The paper
 #: gives no mean speeds: these were tuned so that the model returns its capacity factors.
-FARMS = (
-    PresetSite("Grasmere", -35.0507, 117.7638, 0.67, 7.7, TURBINES["E70"], 6),
-    PresetSite("Albany", -35.0641, 117.7977, 0.67, 7.7, TURBINES["E66"], 12),
-    PresetSite("Mumbida", -28.9918, 114.9599, 14.6, 7.0, TURBINES["GE2.5-100"], 22),
-    PresetSite("Emu Downs", -30.4882, 115.3768, 23.6, 6.7, TURBINES["V82"], 48),
-    PresetSite("Walkaway", -28.9229, 114.9282, 15.8, 7.0, TURBINES["V82"], 54),
-    PresetSite("Collgar", -31.5432, 118.4566, 255, 6.5, TURBINES["V90"], 111),
+FARMS = tuple(
+    PresetSite.model_validate(dict(zip(PresetSite.model_fields, row, strict=False)))
+    for row in (
+        ("Grasmere", -35.0507, 117.7638, 0.67, 7.7, TURBINES["E70"], 6),
+        ("Albany", -35.0641, 117.7977, 0.67, 7.7, TURBINES["E66"], 12),
+        ("Mumbida", -28.9918, 114.9599, 14.6, 7.0, TURBINES["GE2.5-100"], 22),
+        ("Emu Downs", -30.4882, 115.3768, 23.6, 6.7, TURBINES["V82"], 48),
+        ("Walkaway", -28.9229, 114.9282, 15.8, 7.0, TURBINES["V82"], 54),
+        ("Collgar", -31.5432, 118.4566, 255, 6.5, TURBINES["V90"], 111),
+    )
 )
 
 
@@ -105,17 +104,23 @@ def preset_model(sites: Sequence[PresetSite] = FARMS, method: str = "published")
         process=process,
         utc_offset=UTC_OFFSET,
         warnings=tuple(
-            f"{site.name} lies outside the region in which the preset was calibrated (south of "
-            "28.5° S, 112° to 126° E), so its seasons and daily cycle may be wrong."
+            warning(
+                "synthesis.outside_region",
+                f"{site.name} lies outside the region in which the preset was calibrated (south "
+                "of 28.5° S, 112° to 126° E), so its seasons and diurnal cycle may be wrong.",
+            )
             for site in sites
             if site.latitude > -28.5 or not 112 <= site.longitude <= 126
         ),
     )
 
 
-def preset_farms(sites: Sequence[PresetSite] = FARMS) -> list[Farm]:
+def preset_farms(sites: Sequence[PresetSite] = FARMS) -> list[SiteFarm]:
     """The farms at `sites`."""
-    return [Farm(_site(site), site.turbine, int(site.count), site.hub) for site in sites]
+    return [
+        SiteFarm(_site(site), site.turbine, site.count, site.hub_height or site.turbine.hub_height)
+        for site in sites
+    ]
 
 
 def _separations(sites: Sequence[PresetSite]) -> Floats:
@@ -148,8 +153,8 @@ def _parameters(site: PresetSite) -> PublishedSite:
     )
 
 
-def _site(site: PresetSite) -> Site:
-    return Site(
+def _site(site: PresetSite) -> ModelSite:
+    return ModelSite(
         name=site.name,
         height=HEIGHT,
         latitude=site.latitude,
@@ -158,7 +163,7 @@ def _site(site: PresetSite) -> Site:
     )
 
 
-def _shear(site: PresetSite) -> Shear:
+def _shear(site: PresetSite) -> ShearTable:
     f = site.coast_distance / (50 + site.coast_distance)
     winter = np.cos(np.pi * (np.arange(1, 13) - 6) / 6)
     gamma = np.broadcast_arrays(

@@ -16,17 +16,19 @@ from scipy.optimize import least_squares
 from longwind.core.arrays import Floats
 from longwind.core.progress import track
 from longwind.synthesis import spectrum
-from longwind.synthesis.days import Dates, dates_of_years
-from longwind.synthesis.lulls import long_lull_share, lull_speed, stirred
+from longwind.synthesis.days import Days, dates_of_years
 from longwind.synthesis.marginal import DAY_SHARES, Marginal, fit_marginal
-from longwind.synthesis.parameters import Matrix, Parameters, Vector, shaped
+from longwind.synthesis.parameters import Array2D, Parameters, Vector, shaped
 from longwind.synthesis.persistence import (
     Expectation,
     Persistence,
     correlation_matrix,
     daily_means,
     hourly_steps,
+    long_lull_share,
+    lull_speed,
     persistence_of,
+    stirred,
 )
 
 # The periods [h] about which the spectrum may be raised or lowered.
@@ -57,7 +59,7 @@ class Spectral(Parameters):
     method: Literal["spectral"] = "spectral"
     marginals: tuple[Marginal, ...]
     edges: Vector
-    variance: Matrix
+    variance: Array2D
     coherence: Annotated[Floats, shaped(2, None, None, None)]
     bursts: Vector
     stirring: Vector
@@ -78,7 +80,7 @@ class Spectral(Parameters):
     def __len__(self) -> int:
         return len(self.marginals)
 
-    def draw(self, dates: Dates, random: np.random.Generator, centred: bool = False) -> Floats:
+    def draw(self, dates: Days, random: np.random.Generator, centred: bool = False) -> Floats:
         """Speeds [m/s], sites × days × 24. `centred` makes the mean of z over the run zero."""
         coherence = self.coherence[0] + 1j * self.coherence[1]
         slow, fast = spectrum.draw(
@@ -92,7 +94,7 @@ class Spectral(Parameters):
         return np.array([marginal.speed(z.reshape(-1, 24), dates) for marginal, z in sites])
 
 
-def fit_spectral(speed: Floats, dates: Dates) -> Spectral:
+def fit_spectral(speed: Floats, dates: Days) -> Spectral:
     """Fit speeds [m/s], sites × days × 24, with NaN where missing."""
     marginals, scores = zip(*(fit_marginal(site, dates) for site in speed), strict=True)
     normal = np.reshape(scores, (len(speed), -1))

@@ -1,4 +1,4 @@
-"""The published model's daily wave: one sine cycle a day, whose timing and size are drawn."""
+"""The published model's diurnal wave: one sine cycle a day, whose timing and size are drawn."""
 
 from typing import Annotated, Literal, NamedTuple
 
@@ -37,7 +37,7 @@ def diurnal_term(waves: Waves) -> Floats:
     cycles = (np.arange(48) - centre[:, None]) / period[:, None]
     within = (cycles > -0.75) & (cycles < 0.25)
     within[:, 0] = False
-    wave = np.cos(2 * np.pi * cycles, out=np.zeros_like(cycles), where=within)
+    wave = np.where(within, np.cos(2 * np.pi * cycles), 0.0)
     wave *= np.where(morning, -waves.amplitude, waves.amplitude)[:, None]
     wave[1:, :24] += wave[:-1, 24:]
     return wave[:, :24]

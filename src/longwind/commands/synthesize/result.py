@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 
 from longwind.commands.result import Result
-from longwind.commands.synthesize.evidence import Evidence, capacity_factors
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.progress import track
-from longwind.synthesis.days import Dates
-from longwind.synthesis.farms import Farm
-from longwind.synthesis.measures import LULL_HOURS, Measures
+from longwind.synthesis.autoregression import Order, rank_orders
+from longwind.synthesis.days import Days, day_of_year
+from longwind.synthesis.evaluation import LULL_HOURS, Evaluation, Measures
+from longwind.synthesis.farms import SiteFarm, capacity_factors
 from longwind.synthesis.model import WindModel, as_frame
-from longwind.synthesis.orders import Order, rank_orders
-from longwind.synthesis.published_fit import fit_site
+from longwind.synthesis.published import fit_site
 from longwind.synthesis.records import Records
 
 
@@ -25,18 +24,22 @@ from longwind.synthesis.records import Records
 class Synthesis(Result):
     """Synthetic wind and power, and how they compare with the records.
 
-    Use `wind`, `power`, `capacity_factors`, `model` and `to_dict`. The other attributes serve the
-    report: `origin` is ``records``, ``model`` or ``preset``, and `speed` is realisations × sites ×
-    `dates` × 24.
+    `wind`, `power`, `capacity_factors`, `model` and `to_dict` are public. The other attributes
+    serve the report.
+
+    Attributes
+    ----------
+    model : WindModel
+        What the wind was drawn from. Its ``save`` keeps it for later runs.
     """
 
     model: WindModel
-    origin: str
-    farms: list[Farm]
+    farms: list[SiteFarm]
     records: Records | None
+    #: Realisations × sites × `dates` × 24.
     speed: Floats
-    dates: Dates
-    evidence: Evidence
+    dates: Days
+    evaluation: Evaluation
 
     def __repr__(self) -> str:
         return f"<Synthesis of {len(self.speed)} × {self.years} years from {self.model!r}>"
@@ -70,6 +73,30 @@ class Synthesis(Result):
             columns=[site.name for site in self.model.sites],
         )
 
+    @property
+    def capacity(self) -> float:
+        """The rated output of all farms together [kW]."""
+        return sum(farm.capacity for farm in self.farms)
+
+    @property
+    def total_capacity_factor(self) -> float:
+        """The capacity factor of all farms together, over all realisations."""
+        weights = [farm.capacity for farm in self.farms]
+        return float(np.average(self.capacity_factors.mean(), weights=weights))
+
+    def sample(self, site: int, days: int) -> tuple[Floats, Floats | None, np.datetime64 | None]:
+        """Hourly speeds on the same `days` of the year, where the site's record is fullest.
+
+        They are the synthetic speeds and the observed, with the first date of the observed.
+        """
+        if self.records is None:
+            return self.speed[0, site, :days].ravel(), None, None
+        observed = self.records.speed[site]
+        best = np.convolve((~np.isnan(observed)).sum(axis=1), np.ones(days), "valid").argmax()
+        first = min(day_of_year(self.records.dates)[best] - 1, 365 - days)
+        synthetic = self.speed[0, site, first : first + days]
+        return synthetic.ravel(), observed[best : best + days].ravel(), self.records.dates[best]
+
     @cached_property
     def mean_speeds(self) -> Floats:
         """Each site's mean over all realisations [m/s]."""
@@ -91,7 +118,7 @@ class Synthesis(Result):
         return ranked
 
     def _numbers(self) -> dict[str, Any]:
-        settings, between = self.run.settings, self.evidence.correlations
+        settings, between = self.run.settings, self.evaluation.correlations
         return {
             "method": self.model.method,
             **{key: settings[key] for key in ("preset", "years", "realisations", "seed")},
@@ -114,7 +141,7 @@ class Synthesis(Result):
         }
 
     def _site(self, number: int) -> dict[str, Any]:
-        site = self.evidence.sites[number]
+        site = self.evaluation.sites[number]
         return {
             "name": site.name,
             "height": self.model.sites[number].height,

@@ -1,246 +1,163 @@
 """Synthetic hourly wind and farm power, from records, a saved model or a preset."""
 
 from dataclasses import dataclass, field
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from longwind.commands.result import Input, Run
-from longwind.commands.synthesize.evidence import evaluate
-from longwind.commands.synthesize.inputs import (
-    RecordsLike,
-    name_records,
-    read_records,
-    read_sites,
-    saved_model,
-)
+from longwind.commands.synthesize.inputs import name_records, read_farms, read_records, saved_model
 from longwind.commands.synthesize.result import Synthesis
-from longwind.commands.synthesize.settings import SynthesizeSettings
-from longwind.core.errors import InputError, require_choice
-from longwind.core.paths import user_path
+from longwind.commands.synthesize.settings import FITTING, SynthesizeSettings
+from longwind.core.errors import InputError
+from longwind.core.messages import Message, Option, by_level, note, set_by
 from longwind.core.settings import takes
-from longwind.power.height import DEFAULT_EXPONENT
-from longwind.synthesis import preset as region
-from longwind.synthesis.farms import TURBINES, Farm, farm_turbine
-from longwind.synthesis.model import (
-    CLIMATE_YEARS,
-    METHODS,
-    WindModel,
-    draw,
-    fit_records,
-    is_centred,
-    load_model,
-    require_whole,
-    run_dates,
-)
+from longwind.synthesis.evaluation import evaluate
+from longwind.synthesis.farms import SiteFarm, farm_turbine, place_farm
+from longwind.synthesis.model import WindModel, draw, fit_records, load_model
+from longwind.synthesis.options import CLIMATE_YEARS, METHODS
+from longwind.synthesis.preset import FARMS, preset_farms, preset_model
 from longwind.synthesis.records import Records, lay_out
-from longwind.synthesis.shear import HIGHEST_EXPONENT, Shear
-from longwind.synthesis.site import Site
 
 
 @dataclass
-class _Start:
-    """A model, the models that it is compared with, and how they came about."""
+class _Setup:
+    """A model, those that it is compared with, and the `settings` that give them again."""
 
     model: WindModel
-    origin: str
+    settings: SynthesizeSettings
     others: list[WindModel] = field(default_factory=list)
     records: Records | None = None
-    farms: list[Farm] = field(default_factory=list)
+    farms: list[SiteFarm] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
 
 
 @takes(SynthesizeSettings)
-def synthesize(records: RecordsLike | WindModel | None = None, **options: Any) -> Synthesis:
-    """Draw many plausible years of hourly wind, and set them against the records.
+def synthesize(records: Any = None, **options: Any) -> Synthesis:
+    """Draw many plausible years of hourly wind and farm power, and set them against the records.
 
     Parameters
     ----------
-    records : path, WindSeries or DataFrame; a list or dict of them; or a model or its file
-        Each record is a site, with at least a year of speeds at a step of an hour or less.
+    records : path, WindSeries or DataFrame, a list or dict of them, or a WindModel or its file
+        Each record is a site, with at least a year of speeds [m/s] at a step of an hour or less.
     **options
 
     Returns
     -------
     Synthesis
+        Its ``wind`` [m/s], ``power`` [kW], ``capacity_factors`` and ``model``.
+
+    See Also
+    --------
+    longwind.synthesis.fit_model : The models alone, with their equations and their source.
     """
     return run(SynthesizeSettings.from_keywords(records=records, **options))
 
 
-def run(given: SynthesizeSettings) -> Synthesis:
+def run(settings: SynthesizeSettings) -> Synthesis:
     """Fit or load the model, draw from it, and set the result against the records."""
-    records, preset, sites, method = given.records, given.preset, given.sites, given.method
-    years, seed, realisations, start_year = (
-        given.years,
-        given.seed,
-        given.realisations,
-        given.start_year,
-    )
-    turbine, count, hub_height, shear = given.turbine, given.count, given.hub_height, given.shear
-    free_mean, utc_offset, options = given.free_mean, given.utc_offset, given.reading()
-    dates, skip = run_dates(start_year, years), given.skip_checks
-    _check_farms(count, hub_height, shear)
-    require_whole("--seed", seed, 0)
-    require_whole("--realisations", realisations, 1)
-    fitting = {"utc_offset": utc_offset, "skip_checks": skip or None, **options}
-    farming = {"turbine": turbine, "count": count, "hub_height": hub_height, "shear": shear}
-    source: Any = None
-    if (records is None) == (preset is None):
-        raise InputError(
-            f"Give either records (or a saved model) or --preset {region.NAME}, one of the two."
-        )
-    if records is None:
-        _refuse("a preset, whose farms are set with --sites", **fitting, **farming)
-        sites = None if sites is None else user_path(sites).resolve()
-        start = _from_preset(str(preset), sites, method or "published")
-    elif isinstance(records, WindModel) or (source := saved_model(records)):
-        _refuse("a model that is fitted already", sites=sites, method=method, **fitting)
-        start = _from_model(source or records)
+    if settings.preset:
+        setup = _from_preset(settings)
     else:
-        _refuse("records; it goes with --preset", sites=sites)
-        source = name_records(records)
-        start = _from_records(source, method or "spectral", utc_offset, skip, options)
-    if preset is None:
-        _add_farms(start, turbine, count, hub_height, shear)
-
-    speed = draw(start.model, dates, seed, realisations, free_mean)
-    centred = is_centred(start.model, dates, free_mean)
-    if centred:
-        start.notes.append(
-            f"A run of {CLIMATE_YEARS} years or more is centred on the mean of the record, while "
-            "its single years vary. With --free-mean the mean of the whole run varies too."
+        saved = saved_model(settings.records)
+        setup = _from_model(saved, settings) if saved else _from_records(settings)
+        _add_farms(setup, settings)
+    model, farms, records = setup.model, setup.farms, setup.records
+    speed, dates = draw(model, settings)
+    evaluation = evaluate(model, setup.others, farms, records, speed, dates, settings.seed)
+    if centred := settings.centres(model.method):
+        setup.messages.append(
+            note(
+                "synthesis.centred",
+                f"A run of {CLIMATE_YEARS} years or more is centred on the mean of the record, "
+                "while its single years vary.",
+                Option("free_mean"),
+                " lets the mean of the whole run vary too.",
+            )
         )
-    evidence = evaluate(start.model, start.others, start.farms, start.records, speed, dates, seed)
-    in_memory = isinstance(records, WindModel) or (
-        isinstance(source, dict) and not all(isinstance(one, list) for one in source.values())
-    )
-    curve_file = next(iter(start.farms[0].turbine.files), None) if turbine else None
-    settings = {
-        "records": None if in_memory else source,
-        "preset": preset,
-        "sites": sites,
-        "method": None if start.origin == "model" else start.model.method,
-        "years": years,
-        "seed": seed,
-        "realisations": realisations,
-        "start_year": start_year,
-        "free_mean": bool(free_mean),
-        **farming,
-        **({"turbine": None, "turbine_file": curve_file.resolve()} if curve_file else {}),
-        "utc_offset": utc_offset,
-        "skip_checks": skip,
-        "reading": options,
-    }
-    warnings = [*start.warnings, *start.model.warnings, *evidence.misses(centred)]
+    curves = dict.fromkeys(file for farm in farms for file in farm.turbine.files)
+    messages = [*setup.messages, *(message for farm in farms for message in farm.turbine.messages)]
     return Synthesis(
-        run=Run("synthesize", settings, tuple(start.inputs), repeatable=not in_memory),
-        model=start.model,
-        origin=start.origin,
-        farms=start.farms,
-        records=start.records,
+        run=Run("synthesize", setup.settings, (*setup.inputs, *map(_input, curves))),
+        model=model,
+        farms=farms,
+        records=records,
         speed=speed,
         dates=dates,
-        evidence=evidence,
-        notes=list(dict.fromkeys(start.notes)),
-        warnings=list(dict.fromkeys(warnings)),
+        evaluation=evaluation,
+        **by_level([*messages, *model.messages, *evaluation.misses(centred)], list),
     )
 
 
-def _refuse(subject: str, **options: Any) -> None:
-    for name, value in options.items():
-        if value is not None:
-            raise InputError(f"--{name.replace('_', '-')} does not apply to {subject}.")
+def _input(file: Path) -> Input:
+    return Input(file.name, (file,))
 
 
-def _from_preset(name: str, path: Path | None, method: str) -> _Start:
-    require_choice("preset", name, [region.NAME])
-    sites = region.FARMS if path is None else read_sites(path)
-    start = _Start(region.preset_model(sites, method), "preset", farms=region.preset_farms(sites))
-    start.others = [region.preset_model(sites, other) for other in METHODS[1:] if other != method]
-    if path is None:
-        start.notes.append(
-            "The paper gives no mean speeds for the six farms. They were tuned so that the model "
-            "returns its capacity factors, so matching those is a calibration, not a validation."
+def _from_preset(settings: SynthesizeSettings) -> _Setup:
+    sites = FARMS if settings.sites is None else read_farms(settings.sites)
+    method = settings.method or "published"
+    setup = _Setup(preset_model(sites, method), settings.changed(method=method))
+    setup.farms = preset_farms(sites)
+    setup.others = [preset_model(sites, other) for other in METHODS[1:] if other != method]
+    if isinstance(settings.sites, Path):
+        setup.inputs.append(_input(settings.sites))
+    if settings.sites is None:
+        setup.messages.append(
+            note(
+                "synthesis.tuned",
+                "The paper gives no mean speeds for the six farms. They were tuned so that the "
+                "model returns its capacity factors, so matching those is a calibration, not a "
+                "validation.",
+            )
         )
-    else:
-        files = dict.fromkeys([path, *(file for site in sites for file in site.turbine.files)])
-        start.inputs = [Input(file.name, (file,)) for file in files]
-        start.warnings = [warning for site in sites for warning in site.turbine.warnings]
-    return start
+    return setup
 
 
-def _from_model(model: Any) -> _Start:
-    if isinstance(model, WindModel):
-        return _Start(model, "model")
-    return _Start(load_model(model), "model", inputs=[Input(model.name, (model,))])
+def _from_model(saved: WindModel | Path, settings: SynthesizeSettings) -> _Setup:
+    settings.refuse("a model that is fitted already", "method", *FITTING)
+    if isinstance(saved, WindModel):
+        return _Setup(saved, settings)
+    return _Setup(load_model(saved), settings.changed(records=saved), inputs=[_input(saved)])
 
 
-def _from_records(
-    sources: dict[str, Any],
-    method: str,
-    utc_offset: int | None,
-    skip: tuple[str, ...],
-    options: dict[str, Any],
-) -> _Start:
-    require_choice("method", method, METHODS)
-    series, inputs = read_records(sources, skip, options)
-    records = lay_out(series, utc_offset)
-    start = _Start(fit_records(records, method), "records", records=records, inputs=inputs)
-    start.notes = [*(note for one in series.values() for note in one.notes), *records.notes]
-    start.warnings = [warning for one in series.values() for warning in one.warnings]
-    if utc_offset is None:
-        start.notes.append(
-            f"Local standard time was taken as UTC{records.utc_offset:+d}. It sets the days of the "
-            "published model and the hours in the report; --utc-offset changes it."
-        )
+def _from_records(settings: SynthesizeSettings) -> _Setup:
+    named, method = name_records(settings.records), settings.method or "spectral"
+    series, inputs, messages = read_records(named, settings)
+    records = lay_out(series, settings.utc_offset)
+    model, others = fit_records(records, method), []
+    messages += records.messages
     for other in METHODS:
         try:
-            start.others += [fit_records(records, other)] if other != method else []
+            others += [fit_records(records, other)] if other != method else []
         except InputError as error:
-            start.notes.append(f"The {other} model is left out of the comparison. {error}")
-    return start
+            messages.append(
+                note(
+                    "synthesis.model_left_out",
+                    f"The {other} model is left out of the comparison. {error.fact}",
+                    *error.remedy,
+                )
+            )
+    resolved = settings.changed(records=named, method=method)
+    return _Setup(model, resolved, others, records, inputs=inputs, messages=messages)
 
 
-def _check_farms(count: int | None, hub_height: float | None, shear: float | None) -> None:
-    require_whole("--count", 1 if count is None else count, 1)
-    if hub_height is not None and not 10 <= hub_height <= 300:
-        raise InputError(f"--hub-height must be from 10 to 300 m, not {hub_height:g}.")
-    if shear is not None and not (hub_height and 0 <= shear <= HIGHEST_EXPONENT):
-        raise InputError(f"--shear must be from 0 to {HIGHEST_EXPONENT}, and needs --hub-height.")
-
-
-def _add_farms(
-    start: _Start,
-    name: str | PathLike[str] | None,
-    count: int | None,
-    hub_height: float | None,
-    shear: float | None,
-) -> None:
-    turbine = TURBINES["V90"] if name is None else farm_turbine(name)
-    start.inputs += [Input(file.name, (file,)) for file in turbine.files]
-    start.warnings += turbine.warnings
-    if name is None:
-        start.notes.append("Capacity factors are those of a farm of V90s; --turbine sets the type.")
-    if hub_height is None:
-        start.notes.append(
-            "The farms stand in the wind as it was recorded; --hub-height carries it to the hub."
+def _add_farms(setup: _Setup, settings: SynthesizeSettings) -> None:
+    turbine = farm_turbine("V90" if settings.turbine is None else settings.turbine)
+    if settings.turbine is None:
+        setup.messages.append(
+            note("synthesis.turbine", "The turbine was taken to be a V90.", *set_by("turbine"))
         )
-    for site in start.model.sites:
-        site = site if hub_height is None else _with_shear(site, hub_height, shear, start.warnings)
-        start.farms.append(Farm(site, turbine, count or 1, hub_height or site.height))
-
-
-def _with_shear(site: Site, hub_height: float, shear: float | None, warnings: list[str]) -> Site:
-    if site.height is None:
-        raise InputError(
-            f"--hub-height needs the height of {site.name}. State it with --height when fitting."
+    if settings.hub_height is None:
+        setup.messages.append(
+            note(
+                "synthesis.recorded_height",
+                "The farms stand in the wind as it was recorded.",
+                Option("hub_height"),
+                " carries it to the hub.",
+            )
         )
-    if shear is None and site.shear is None and hub_height != site.height:
-        shear = DEFAULT_EXPONENT
-        warnings.append(
-            f"{site.name} has no measured shear, so its wind was carried from {site.height:g} m to "
-            f"{hub_height:g} m with an exponent of 1/7. That is a guess; --shear replaces it."
-        )
-    return site if shear is None else site.model_copy(update={"shear": Shear.constant(shear)})
+    for site in setup.model.sites:
+        count, hub_height = settings.count or 1, settings.hub_height
+        farm, messages = place_farm(site, turbine, count, hub_height, settings.shear)
+        setup.farms.append(farm)
+        setup.messages += messages

@@ -10,15 +10,8 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from longwind.core.arrays import Floats
 from longwind.report.figures.general import hour_lines, month_lines
-from longwind.report.figures.style import (
-    GREY,
-    legend,
-    line_style,
-    new_figure,
-    short,
-    styled,
-)
-from longwind.synthesis.measures import (
+from longwind.report.figures.style import GREY, legend, line_style, new_figure, short, styled
+from longwind.synthesis.evaluation import (
     DAILY_EDGES,
     HOURLY_EDGES,
     LULL_HOURS,
@@ -33,7 +26,7 @@ Series = Mapping[str, Measures]
 
 @styled
 def climate_figure(series: Series, clock: str) -> Figure:
-    """The distribution of speed, and its seasonal and daily cycles."""
+    """The distribution of speed, and its seasonal and diurnal cycles."""
     figure, (speeds, months, hours) = new_figure(1, 3, height=2.4)
     shares = {name: one.speed_histogram for name, one in series.items()}
     _histograms(speeds, shares, SPEED_EDGES, "Wind speed [m/s]", "hours")

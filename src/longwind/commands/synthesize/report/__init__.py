@@ -1,16 +1,13 @@
 """The report and the files of ``longwind synthesize``."""
 
-from collections.abc import Callable
 from functools import partial
-from pathlib import Path
-
-import numpy as np
 
 from longwind.commands.closing import closing
-from longwind.commands.synthesize.evidence import OBSERVED, kept_statistics
+from longwind.commands.output import Writers
 from longwind.commands.synthesize.report import tables
 from longwind.commands.synthesize.report.tables import LABELS
 from longwind.commands.synthesize.result import Synthesis
+from longwind.commands.synthesize.settings import FARMING
 from longwind.report import wording
 from longwind.report.csv_file import write_csv
 from longwind.report.document import (
@@ -25,11 +22,10 @@ from longwind.report.document import (
     Warnings,
 )
 from longwind.report.wording import number, percent, text_table
+from longwind.synthesis.evaluation import OBSERVED, kept_statistics
 
 _SITES_IN_FULL = 6
 _SAMPLE_DAYS = 21
-_FEW_SPEEDS = 400
-
 
 _PAPER = "Laslett, Creagh and Jennings (2016), doi:10.1016/j.renene.2016.05.024"
 _METHODS = {
@@ -43,17 +39,12 @@ _METHODS = {
 }
 
 
-def files(result: Synthesis) -> dict[str, Callable[[Path], None]]:
+def files(result: Synthesis) -> Writers:
     """The wind; the power if there are farms of a stated type; and a model that was fitted."""
-    writers: dict[str, Callable[[Path], None]] = {
-        "wind.csv": lambda path: write_csv(path, result.wind, 2)
-    }
-    settings = result.run.settings
-    if any(
-        settings.get(key) for key in ("preset", "turbine", "turbine_file", "count", "hub_height")
-    ):
+    writers: Writers = {"wind.csv": lambda path: write_csv(path, result.wind, 2)}
+    if any(result.run.settings[key] for key in ("preset", *FARMING)):
         writers["power.csv"] = lambda path: write_csv(path, result.power, 1)
-    if result.origin == "records":
+    if result.records is not None:
         writers["model.json"] = result.model.save
     return writers
 
@@ -79,9 +70,7 @@ def document(result: Synthesis) -> Document:
 
 
 def _summary(result: Synthesis) -> Section:
-    capacity = np.array([farm.capacity for farm in result.farms])
-    factor = np.average(result.capacity_factors.mean(), weights=capacity)
-    sites = wording.count(len(capacity), "site")
+    sites = wording.count(len(result.farms), "site")
     height = result.model.sites[0].height
     where = f"at {wording.metres(height)}" if height else "at the record's height"
     figures = [
@@ -89,12 +78,12 @@ def _summary(result: Synthesis) -> Section:
         KeyFigure(
             "Mean speed",
             wording.speed(result.mean_speeds.mean()),
-            where if len(capacity) == 1 else f"average of {sites}",
+            where if len(result.farms) == 1 else f"average of {sites}",
         ),
         KeyFigure(
             "Capacity factor",
-            wording.percent(float(factor)),
-            f"of {wording.number(capacity.sum() / 1000, 1, 'MW')}, before losses",
+            wording.percent(result.total_capacity_factor),
+            f"of {wording.number(result.capacity / 1000, 1, 'MW')}, before losses",
         ),
     ]
     blocks: list[Block] = [
@@ -123,7 +112,7 @@ def _basis(result: Synthesis) -> str:
     if result.records is not None:
         period = f"{result.records.dates[0]} to {result.records.dates[-1]}"
         return f"The model was fitted to wind from {period}, and has that period's climate."
-    if result.origin == "model":
+    if not result.run.settings["preset"]:
         return "The model was fitted in an earlier run, so no record is shown beside it."
     basis = "The model is the preset for south-west Australia, and was not set against a record."
     if result.run.settings["sites"] is None:
@@ -138,14 +127,14 @@ def _drawn(result: Synthesis) -> str:
 def _site(result: Synthesis, number: int) -> Section:
     from longwind.report.figures import synthesis as figures
 
-    site, offset = result.evidence.sites[number], result.model.utc_offset
+    site, offset = result.evaluation.sites[number], result.model.utc_offset
     series = {LABELS[key]: measures for key, measures in site.measures.items()}
     clock = f"UTC{offset:+d}" if offset else "UTC"
     blocks: list[Block] = [
         tables.statistics(site),
         *([_sample(result, number)] if number or not _sample_in_summary(result) else []),
         Plot(
-            f"Distribution, seasonal cycle and daily cycle of the speed at {site.name}.",
+            f"Distribution, seasonal cycle and diurnal cycle of the speed at {site.name}.",
             partial(figures.climate_figure, series, clock),
         ),
         Plot(
@@ -164,7 +153,7 @@ def _site(result: Synthesis, number: int) -> Section:
 
 
 def _rounding(result: Synthesis, number: int) -> str:
-    if result.records is None or len(np.unique(result.records.speed[number])) > _FEW_SPEEDS:
+    if result.records is None or not result.records.is_rounded(number):
         return ""
     return " The record is rounded, so it fills few hourly bins, which inflates their errors."
 
@@ -173,15 +162,9 @@ def _sample(result: Synthesis, number: int) -> Plot:
     """The same weeks of the year from the record, where it is fullest, and from the model."""
     from longwind.report.figures.synthesis import sample_figure
 
-    samples, first = {}, 0
-    if result.records is not None:
-        speed = result.records.speed[number]
-        valid = np.convolve((~np.isnan(speed)).sum(axis=1), np.ones(_SAMPLE_DAYS), "valid")
-        begin = result.records.dates[best := int(valid.argmax())]
-        samples[f"{LABELS[OBSERVED]}, from {begin}"] = speed[best : best + _SAMPLE_DAYS].ravel()
-        first = min((begin - begin.astype("datetime64[Y]")).astype(int), 365 - _SAMPLE_DAYS)
-    title = f"Synthetic ({result.model.method})"
-    samples[title] = result.speed[0, number, first : first + _SAMPLE_DAYS].ravel()
+    synthetic, observed, begin = result.sample(number, _SAMPLE_DAYS)
+    samples = {} if observed is None else {f"{LABELS[OBSERVED]}, from {begin}": observed}
+    samples[f"Synthetic ({result.model.method})"] = synthetic
     caption = f"Three weeks of hourly wind at {result.model.sites[number].name}."
     if len(samples) > 1:
         caption += " The two share their season, not their weather."
@@ -191,7 +174,7 @@ def _sample(result: Synthesis, number: int) -> Plot:
 def _between_sites(result: Synthesis) -> Section:
     from longwind.report.figures.synthesis import correlation_figure
 
-    series = {LABELS[key]: found for key, found in result.evidence.correlations.items()}
+    series = {LABELS[key]: found for key, found in result.evaluation.correlations.items()}
     blocks: list[Block] = []
     if len(series) > 1:
         caption = "Correlation between sites; each point is a pair."
@@ -212,12 +195,12 @@ def _orders(result: Synthesis) -> Section:
 
 
 def _method(result: Synthesis) -> Section:
-    texts = [_METHODS[key] for key in _METHODS if key in result.evidence.sites[0].measures]
+    texts = [_METHODS[key] for key in _METHODS if key in result.evaluation.sites[0].measures]
     texts.append(
         f"The statistics of the {result.model.method} model are those of "
-        f"{wording.count(result.evidence.years, 'year')} of the series that was written; any other "
-        "model was run once for comparison. Means, deviations and the histograms of hourly values "
-        "give each month its share of the year. No loss, downtime or air density is applied."
+        f"{wording.count(result.evaluation.years, 'year')} of the series that was written; any "
+        "other model was run once for comparison. Means, deviations and the histograms of hourly "
+        "values give each month its share of the year. No loss, downtime or air density is applied."
     )
     if result.records is not None:
         texts.append("Observed power is the recorded wind through the same curve, not metered.")
@@ -234,7 +217,7 @@ def _limitations(result: Synthesis) -> Section:
         "design loads or return periods.",
         "The series has no direction, and no link to temperature, sunshine or demand.",
     ]
-    if result.origin != "preset":
+    if not result.run.settings["preset"]:
         items.insert(0, "Any bias or fault in a record is carried into its synthetic wind.")
     return Section("Limitations", [Bullets(items)])
 
@@ -243,7 +226,7 @@ def terminal_text(result: Synthesis) -> str:
     """Each site's statistics, above those of its record."""
     rows = [["Site", "Mean", "SD", "Step SD", "Daily lag-1", "Capacity factor"]]
     factors = result.capacity_factors.mean()
-    for site, mean in zip(result.evidence.sites, result.mean_speeds, strict=True):
+    for site, mean in zip(result.evaluation.sites, result.mean_speeds, strict=True):
         others = kept_statistics(site.measures[result.model.method])[1:]
         rows.append([site.name, *map(number, (mean, *others)), percent(factors[site.name])])
         if seen := site.measures.get(OBSERVED):
@@ -251,7 +234,7 @@ def terminal_text(result: Synthesis) -> str:
             rows.append(["  observed", *statistics, percent(seen.capacity_factor)])
     lines = [f"{extent(result)} from the {result.model.method} model; speeds in m/s:", ""]
     lines.append(text_table(rows))
-    if (miss := result.evidence.correlation_miss) is not None:
+    if (miss := result.evaluation.correlation_miss) is not None:
         lines += ["", f"Correlations of daily means between sites differ by at most {miss:.3f}."]
     if len(result.orders) == 1:
         (rankings,) = result.orders.values()

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from itertools import combinations
 
-from longwind.commands.synthesize.evidence import OBSERVED, SiteEvidence, kept_statistics
 from longwind.commands.synthesize.result import Synthesis
 from longwind.report.document import Cell, Column, Number, Table
-from longwind.synthesis.measures import Measures
-from longwind.synthesis.orders import Order
+from longwind.synthesis.autoregression import Order
+from longwind.synthesis.evaluation import OBSERVED, Measures, SiteEvaluation
 
 LABELS = {
     OBSERVED: "Observed",
@@ -56,21 +55,17 @@ def farms(result: Synthesis) -> Table:
 def agreement(result: Synthesis) -> Table:
     """By how much the synthetic series departs from each record."""
     titles = ("Mean", "Standard deviation", "Hourly steps", "Daily lag-1")
-    rows: list[list[Cell]] = []
-    for site in result.evidence.sites:
-        both = (kept_statistics(site.measures[key]) for key in (result.model.method, OBSERVED))
-        rows.append([site.name, *(found / wanted - 1 for found, wanted in zip(*both, strict=True))])
     return Table(
         "Synthetic less observed, as a share of the observed.",
         [Column("Site"), *(Column(title, "%", 1, signed=True) for title in titles)],
-        rows,
+        [[site.name, *site.departures(result.model.method)] for site in result.evaluation.sites],
         sheet="Agreement",
         note="Hourly steps: the standard deviation of the change from one hour to the next. Daily "
         "lag-1: the correlation of one day's mean speed with the next's. Short runs differ more.",
     )
 
 
-def statistics(site: SiteEvidence) -> Table:
+def statistics(site: SiteEvaluation) -> Table:
     """One site's statistics in every series."""
     lulls = f"below {site.lull_speed:g} m/s"
     lines: list[tuple[str, str, int, Callable[[Measures], float]]] = [
@@ -78,7 +73,7 @@ def statistics(site: SiteEvidence) -> Table:
         ("Standard deviation", "m/s", 2, lambda m: m.deviation),
         ("Deviation of hourly steps", "m/s", 2, lambda m: m.persistence.step_deviation),
         ("Deviation of daily means", "m/s", 2, lambda m: m.persistence.daily_deviation),
-        ("Deviation of yearly means", "m/s", 2, lambda m: m.yearly_deviation),
+        ("Deviation of yearly means (IAV)", "m/s", 2, lambda m: m.yearly_deviation),
         ("Lag-1 correlation of daily means", "", 2, lambda m: m.persistence.daily_correlation),
         (f"Mean length of lulls {lulls}", "h", 1, lambda m: m.mean_lull),
         ("Lulls of a day or more, each year", "", 1, lambda m: m.day_long_lulls),
@@ -96,7 +91,7 @@ def statistics(site: SiteEvidence) -> Table:
     )
 
 
-def errors(site: SiteEvidence) -> Table:
+def errors(site: SiteEvaluation) -> Table:
     """The published measures of error, for each model."""
     titles = (
         "Yearly capacity factor, RMSE",
@@ -118,7 +113,7 @@ def errors(site: SiteEvidence) -> Table:
 
 def pairs(result: Synthesis) -> Table:
     """The correlations of each pair of sites, observed and as delivered."""
-    names, found = [site.name for site in result.model.sites], result.evidence.correlations
+    names, found = [site.name for site in result.model.sites], result.evaluation.correlations
     shown = {"observed": OBSERVED, "synthetic": result.model.method}
     matrices = {
         f"{title}, {label}": found[key][kind]

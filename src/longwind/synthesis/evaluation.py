@@ -1,6 +1,7 @@
-"""What synthetic and observed series are compared by."""
+"""Measures of synthetic and observed series, and how far the synthetic depart from the observed."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,9 +10,11 @@ from scipy import fft
 
 from longwind.core.arrays import Floats
 from longwind.core.climate import DAYS_IN_MONTH, group_mean, ratio
+from longwind.core.messages import Message, warning
+from longwind.core.progress import track
 from longwind.core.statistics import relative_bias, rmse
 from longwind.synthesis.days import (
-    Dates,
+    Days,
     cell_means,
     day_of_year,
     month_of,
@@ -19,14 +22,19 @@ from longwind.synthesis.days import (
     year_moments,
     year_weights,
 )
-from longwind.synthesis.lulls import lull_lengths
+from longwind.synthesis.farms import SiteFarm, capacity_factors
+from longwind.synthesis.model import WindModel, draw
+from longwind.synthesis.options import CLIMATE_YEARS, DrawOptions
 from longwind.synthesis.persistence import (
     Persistence,
     correlation_matrix,
     daily_means,
     hourly_steps,
+    lull_lengths,
+    lull_speed,
     persistence_of,
 )
+from longwind.synthesis.records import Records
 
 #: Bins are centred on whole numbers, so that a station that reports those compares fairly.
 SPEED_EDGES = np.append(0.0, np.arange(60) + 0.5)
@@ -37,6 +45,20 @@ LULL_HOURS = np.array([1, 3, 6, 12, 24, 36, 48, 72, 96, 120])
 
 _COVERAGE = 0.9
 _FEWEST_YEARS = 5
+
+OBSERVED = "observed"
+
+#: What a fit must keep, with how far the statistic may stray, as a fraction of the record's.
+TOLERANCES = {
+    "mean": 0.015,
+    "standard deviation": 0.05,
+    "standard deviation of hourly steps": 0.10,
+    "lag-1 correlation of daily means": 0.10,
+}
+CORRELATION_TOLERANCE = 0.05
+
+_MEASURED_YEARS = 100
+_YEARS_OF_OTHERS = (10, 40)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +119,7 @@ class Measures:
         return np.average(self.cycles, axis=0, weights=DAYS_IN_MONTH)
 
 
-def measure(speed: Floats, factor: Floats, dates: Dates, utc_offset: int, lull: float) -> Measures:
+def measure(speed: Floats, factor: Floats, dates: Days, utc_offset: int, lull: float) -> Measures:
     """Measure speeds and capacity factors (days × 24 in UTC); a lull is below `lull` [m/s].
 
     Daily mean speeds are those of UTC days, as in the files; the histograms use local days.
@@ -141,7 +163,7 @@ def peak_hour_histogram(factor: Floats) -> Floats:
     return ratio(counts, counts.sum())
 
 
-def _yearly_deviation(speed: Floats, dates: Dates) -> float:
+def _yearly_deviation(speed: Floats, dates: Days) -> float:
     # Counted by first days, since the dates of joined realisations repeat.
     year, daily = np.cumsum(day_of_year(dates) == 1), daily_means(speed)
     whole = np.bincount(year, ~np.isnan(daily)) >= _COVERAGE * 365
@@ -177,7 +199,7 @@ def relative_rmse(simulated: Floats, observed: Floats) -> float:
     return rmse(simulated, observed) / float(known.mean()) if known.sum() else math.nan
 
 
-def errors(synthetic: Measures, observed: Measures, factor: Floats, dates: Dates) -> Errors:
+def errors(synthetic: Measures, observed: Measures, factor: Floats, dates: Days) -> Errors:
     """Score a synthetic series against the record, whose capacity factors are `factor`.
 
     Synthetic years are not the record's years. So each of its years and months with nine tenths
@@ -213,3 +235,138 @@ def correlations(speed: Floats, factor: Floats) -> Correlations:
     """From speeds and capacity factors, sites × days × 24."""
     series = daily_means(speed), speed.reshape(len(speed), -1), factor.reshape(len(speed), -1)
     return Correlations(*map(correlation_matrix, series))
+
+
+def kept_statistics(measures: Measures) -> tuple[float, float, float, float]:
+    """The statistics of `TOLERANCES`."""
+    steps, _, daily_correlation = measures.persistence
+    return measures.mean, measures.deviation, steps, daily_correlation
+
+
+@dataclass(frozen=True, eq=False)
+class SiteEvaluation:
+    """One site's measures, by series: ``observed`` if there is a record, then each method.
+
+    `lull_speed` is the speed below which a lull lasts [m/s], and `errors` are by method.
+    """
+
+    name: str
+    lull_speed: float
+    measures: dict[str, Measures]
+    errors: dict[str, Errors]
+
+    def kept(self, method: str) -> Iterator[tuple[float, float]]:
+        """Each statistic of `TOLERANCES`, in a method's series and in the record."""
+        return zip(
+            *(kept_statistics(self.measures[key]) for key in (method, OBSERVED)), strict=True
+        )
+
+    def departures(self, method: str) -> list[float]:
+        """Synthetic / observed − 1, for each statistic of `TOLERANCES`."""
+        return [found / wanted - 1 for found, wanted in self.kept(method)]
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """All sites' measures. `years` of the delivered `method` were measured."""
+
+    method: str
+    years: int
+    sites: list[SiteEvaluation]
+    correlations: dict[str, Correlations]
+
+    @property
+    def correlation_miss(self) -> float | None:
+        """The largest error in the correlation of daily means between two sites."""
+        if OBSERVED not in self.correlations:
+            return None
+        found, wanted = (self.correlations[key].daily_speed for key in (self.method, OBSERVED))
+        return float(np.nanmax(np.abs(found - wanted)))
+
+    def misses(self, centred: bool) -> Iterator[Message]:
+        """A warning for each tolerance missed by more than a short run's chance explains.
+
+        The mean counts only in a `centred` run, as it wanders in others.
+        """
+        slack = max(1.0, np.sqrt(CLIMATE_YEARS / self.years))
+        for site in self.sites:
+            if OBSERVED not in site.measures:
+                continue
+            pairs = zip(TOLERANCES.items(), site.kept(self.method), strict=True)
+            missed = [
+                f"the {name} is {found:.2f} against {wanted:.2f}"
+                for (name, limit), (found, wanted) in pairs
+                if abs(found - wanted) > slack * max(limit * abs(wanted), 0.02)
+                and (centred or name != "mean")
+            ]
+            missed += _missed_lulls(site, site.measures[self.method], site.measures[OBSERVED])
+            if missed:
+                yield warning(
+                    "synthesis.departure",
+                    f"The {self.method} model departs from the record of {site.name}: "
+                    f"{'; '.join(missed)}.",
+                )
+        if (miss := self.correlation_miss) and miss > slack * CORRELATION_TOLERANCE:
+            yield warning(
+                "synthesis.correlation",
+                f"The {self.method} model misses the correlation of daily means between sites by "
+                f"up to {miss:.2f}.",
+            )
+
+
+def _missed_lulls(site: SiteEvaluation, found: Measures, wanted: Measures) -> list[str]:
+    """Say so if the number of day-long lulls is out by half, and by more than chance."""
+    ours, theirs = found.day_long_lulls, wanted.day_long_lulls
+    chance = np.sqrt(ours / found.years + max(ours, theirs) / wanted.years)
+    if abs(ours - theirs) <= max(min(ours, theirs) / 2, 3 * chance):
+        return []
+    return [
+        f"lulls below {site.lull_speed:g} m/s that last a day or more come {ours:.1f} times a year "
+        f"against {theirs:.1f}"
+    ]
+
+
+def evaluate(
+    model: WindModel,
+    others: Sequence[WindModel],
+    farms: Sequence[SiteFarm],
+    records: Records | None,
+    speed: Floats,
+    dates: Days,
+    seed: int,
+) -> Evaluation:
+    """Measure the records, the `speed` that `model` gave, and one run of each of the `others`."""
+    years = len(dates) // 365
+    kept = speed[: max(1, _MEASURED_YEARS // years)]
+    series = {model.method: _end_to_end(kept, dates)}
+    if records is not None:
+        series = {OBSERVED: (records.speed, records.dates), **series}
+    trial = DrawOptions(years=int(np.clip(years, *_YEARS_OF_OTHERS)), seed=seed)
+    series |= {other.method: _end_to_end(*draw(other, trial)) for other in others}
+
+    first, first_dates = next(iter(series.values()))
+    sites = [
+        SiteEvaluation(farm.site.name, lull_speed(year_moments(own, first_dates)[0]), {}, {})
+        for farm, own in zip(farms, first, strict=True)
+    ]
+    between, observed = {}, None
+    for label, (values, days) in track(series.items(), "Measuring series", len(series)):
+        factors = capacity_factors(farms, values, days)
+        for number, site in enumerate(sites):
+            own = measure(values[number], factors[number], days, model.utc_offset, site.lull_speed)
+            site.measures[label] = own
+            if observed is not None:
+                seen = site.measures[OBSERVED]
+                site.errors[label] = errors(own, seen, observed[number], first_dates)
+        if len(sites) > 1:
+            between[label] = correlations(values, factors)
+        if label == OBSERVED:
+            observed = factors
+    return Evaluation(model.method, len(kept) * years, sites, between)
+
+
+def _end_to_end(speed: Floats, dates: Days) -> tuple[Floats, Days]:
+    """Realisations as one series, with a missing hour at each join so that no step spans it."""
+    joined = np.concatenate(list(speed), axis=1)
+    joined[:, len(dates) :: len(dates), 0] = np.nan
+    return joined, np.tile(dates, len(speed))
