@@ -9,7 +9,6 @@ import pandas as pd
 from longwind.core.arrays import Floats
 from longwind.core.directions import wrap
 from longwind.core.power_curve import generic_energy
-from longwind.core.statistics import rmse
 
 #: Below this measured speed [m/s] a vane wanders, so its direction is not scored.
 DIRECTION_THRESHOLD = 3.0
@@ -47,8 +46,9 @@ def score(*, predicted: pd.DataFrame, measured: pd.DataFrame) -> Scores:
         return Scores()
     turn = predicted["direction"].to_numpy() - measured["direction"].to_numpy()
     turn = turn[both & (truth >= DIRECTION_THRESHOLD) & ~np.isnan(turn)]
-    return score_sample(speed[both], truth[both])._replace(
-        rmse=rmse(speed, truth),
+    speed, truth = speed[both], truth[both]
+    return score_sample(speed, truth)._replace(
+        rmse=math.sqrt(np.mean((speed - truth) ** 2)),
         direction_error=float(np.abs(wrap(turn)).mean()) if len(turn) else math.nan,
     )
 
