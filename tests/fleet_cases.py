@@ -49,6 +49,6 @@ def merra(path, index, upper, lower, displacement=0.0):
     return str(path)
 
 
-def said(remarks, *words):
-    """Whether one of the remarks holds all the words."""
-    return any(all(word in remark for word in words) for remark in remarks)
+def said(result, code, *words):
+    """Whether the result has a message of that code which holds all the words."""
+    return any(m.code == code and all(word in m for word in words) for m in result.messages)

@@ -9,7 +9,7 @@ from fleet_cases import E82, FARM, hours, merra, said, table, wind
 from in_process import command
 
 import longwind as lw
-from longwind.commands.simulate import engine
+from longwind.power.fleet import engine
 
 DAY = hours("2020-01-01", "2020-01-02")
 TYPES = [
@@ -61,14 +61,14 @@ def test_height_methods(steady, columns, height, speed):
 
 def test_wild_shear_is_counted_where_it_is_extrapolated(steady):
     calm_below = {"speed_10m": 0.1, "speed_50m": 4}
-    assert said(steady(calm_below).warnings, "24 steps", "exponent above 1")
-    assert not said(steady(calm_below, FARM | {"hub_height": 40}).warnings, "exponent above 1")
+    assert said(steady(calm_below), "weather.many_odd_steps", "24 steps", "exponent above 1")
+    assert not said(steady(calm_below, FARM | {"hub_height": 40}), "weather.many_odd_steps")
 
 
 def test_guesses_about_height_are_warned_of(steady):
-    assert said(steady({"speed_50m": 7}).warnings, "1/7")
-    assert said(steady({"speed": 7}).warnings, "weather.height")
-    assert not said(steady({"speed_100m": 7}).warnings, "height")
+    assert said(steady({"speed_50m": 7}), "height.weather_shear_assumed", "'height.exponent'")
+    assert said(steady({"speed": 7}), "height.weather_unknown", "'weather.height'")
+    assert not [m for m in steady({"speed_100m": 7}).messages if m.code.startswith("height.")]
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_a_farm_curve_and_the_preset_haas(steady):
     farm, height = {"types": TYPES}, {"method": "log-profile", "roughness": 0.1}
     summed = steady({"speed_50m": 7}, farm, height=height, power={"aggregation": "farm"})
     assert first(summed) == pytest.approx(6225.9, abs=0.05)
-    assert said(summed.notes, "No wake losses")
+    assert said(summed, "fleet.no_wakes")
     haas = steady({"speed_50m": 7}, farm, height={"roughness": 0.1}, preset="H")
     assert first(haas) == pytest.approx(5257.1, abs=0.05)
     assert first(steady({"speed_100m": 8}, FARM | {"count": 1}, preset="haas")) == 815
@@ -129,7 +129,7 @@ def test_instants_become_means_and_gaps_stay_gaps(tmp_path):
     result = lw.simulate({"weather": {"path": path, "stamp": "instant"}, "farm": FARM})
     assert result.power.index.equals(DAY)
     np.testing.assert_array_equal(result.power["none"][:7] / 5, [815] * 4 + [532, np.nan, np.nan])
-    assert said(result.warnings, "2 of 24 steps")
+    assert said(result, "weather.many_gaps", "2 of 24 steps")
 
 
 def test_a_register_grows_and_the_long_run_does_not(tmp_path):
@@ -163,7 +163,7 @@ def test_a_total_below_the_register_is_not_a_plant(tmp_path):
 
     named = run("Total")
     assert (named.final_capacity, list(named.plants["name"])) == (7000, ["风场", "B", "C"])
-    assert said(run("All plants").warnings, "doubles the fleet")
+    assert said(run("All plants"), "fleet.possible_total")
 
 
 def test_grid_nodes_reach_the_hub_before_they_are_interpolated(tmp_path):
@@ -204,7 +204,7 @@ def test_workers_and_dask_change_nothing(tmp_path, monkeypatch):
         ({"farm": FARM | {"hub_height": -80}}, r"farm\[1\].hub_height"),
         ({"farm": FARM | {"count": "six"}}, r"farm\[1\].count"),
         ({"farm": FARM | {"capacity_mw": 4}}, "'count' or 'capacity_mw'"),
-        ({"farm": FARM | {"turbine": "E82"}}, r"farm\[1\].turbine.*E-82/2000"),
+        ({"farm": FARM | {"turbine": "E82"}}, r"farm\[1\]': 'turbine'.*E-82/2000"),
         ({"farm": FARM | {"turbine": "no.wtg"}}, r"farm\[1\]': 'turbine'.*no.wtg"),
         ({"farm": FARM | {"commissioned": "spring"}}, "commissioned"),
         ({"farm": {"turbine": "E-82/2000", "count": 1}}, "'hub_height' is missing"),
@@ -245,6 +245,7 @@ def test_a_bad_fleet_names_the_key(tmp_path, change, key):
         ("capacity_mw,lat,lon\n4,50,10\n4,95,10\n", "line 3.*'lat'"),
         ("name,capacity_mw\nA,-4\n", "line 2"),
         ("name,capacity_mw\nA,4\nB,\n", "line 3.*no capacity"),
+        ("capacity_mw,hub_height\n4,80\n4,800\n", "line 3.*hub_height"),
         ("capacity_mw,turbine\n4,V80\n", "line 2.*V80/2000"),
     ],
 )

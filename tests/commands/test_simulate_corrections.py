@@ -1,20 +1,17 @@
 """Stations, saved fits and production, on synthetic data whose truth is known."""
 
-from datetime import UTC
-
 import numpy as np
 import pandas as pd
 import pytest
 from fleet_cases import E82, FARM, hours, merra, said, table, wind
 
 import longwind as lw
-from longwind.commands.simulate import fitting
-from longwind.commands.simulate.data_schema import Production
-from longwind.commands.simulate.log import Log
-from longwind.commands.simulate.plants import read_plants
-from longwind.commands.simulate.production import Meter
 from longwind.commands.simulate.report import document, terminal_text
-from longwind.commands.simulate.schema import Fleet
+from longwind.power import find_turbine
+from longwind.power.fleet import calibration
+from longwind.power.fleet.meter import Meter, ProductionSource
+from longwind.power.fleet.plants import Plant, TurbineGroup
+from longwind.power.fleet.settings import Wakes
 
 INDEX = hours("2018-11", "2021")
 WIND = wind(INDEX)
@@ -106,13 +103,13 @@ def test_totals_named_by_their_month_alone(weather, tmp_path, heading, form):
     assert result.checks[0].monthly_factors["power"] == pytest.approx(
         [0.9] * 3 + [1] * 7 + [0.9] * 2
     )
-    assert not said(result.warnings, "too coarse")
+    assert not said(result, "read.coarse_step")
 
 
 def test_one_year_of_monthly_totals_cannot_be_held_out(run):
     result = run({"energy_mwh": TRUE["2020":].resample("MS").sum() / 1000})
     assert list(result.checks[0].samples) == ["fitted"]
-    assert said(result.warnings, "flatter")
+    assert said(result, "production.none_held_out")
 
 
 def test_quarter_hours_of_energy_across_both_clock_changes(run):
@@ -123,15 +120,15 @@ def test_quarter_hours_of_energy_across_both_clock_changes(run):
     assert scores(result, "held-out", "hour")["none"] < 1e-9
 
 
-def test_local_stamps_repeated_hours_and_duplicates(weather, tmp_path):
+def test_local_timestamps_repeated_hours_and_duplicates(tmp_path):
     def read(zone, *rows):
         (tmp_path / "p.csv").write_text("\n".join(["time,power_kw", *rows]), "utf-8")
-        rules = Production.parse({"path": "p.csv", "tz": zone}, tmp_path, "test")
-        meter = Meter(rules, read_plants(fleet, UTC, Log()), Log())
+        rules = ProductionSource.parse({"path": "p.csv", "tz": zone}, tmp_path, "test")
+        meter = Meter(rules, [Plant(name="A", groups=(group,), wakes=Wakes())], [])
         found = pd.Series(meter.power, pd.to_datetime(meter.starts).strftime("%d %H"))
         return found.dropna().to_dict()
 
-    fleet = Fleet.parse({"weather": weather, "farm": FARM}, tmp_path, "test")
+    group = TurbineGroup(find_turbine("E-82/2000"), 5, 100)
     rows = [
         f"2007-10-04 {hour}:00,{kw}" for hour, kw in ((17, 1), (18, 2), (18, 2), (19, 3), (19, 4))
     ]
@@ -144,13 +141,13 @@ def test_local_stamps_repeated_hours_and_duplicates(weather, tmp_path):
 def test_exclusions_by_date_row_and_file(run, tmp_path):
     measured = PLAIN[SHORT].copy()
     measured.iloc[:100] = measured["2020-02-01":"2020-02-10"] = measured["2020-03-05"] = 0
-    assert said(run({"power_kw": measured}).warnings, "produced nothing", "2020-01-01")
+    assert said(run({"power_kw": measured}), "production.outage", "2020-01-01")
     (tmp_path / "x.csv").write_text("start,stop\n2020-03-05,2020-03-05\n", "utf-8")
     rules = {"exclude": [["2020-02-01", "2020-02-10"]], "exclude_rows": [[1, 100]]}
     result = run({"power_kw": measured}, rules | {"exclusions": tmp_path / "x.csv"})
     assert result.checks[0].counts == {"excluded": 100 + 11 * 24}
     np.testing.assert_allclose(result.power["power"], PLAIN)
-    assert said(result.warnings, "May, Jun", "no production")
+    assert said(result, "fleet.unfitted_months", "May, Jun")
 
 
 def test_recorded_curtailment_does_not_enter_the_factors(run):
@@ -162,8 +159,10 @@ def test_recorded_curtailment_does_not_enter_the_factors(run):
 
 
 def test_a_wrong_clock_or_unit_is_noticed(run):
-    assert said(run({"power_kw": TRUE[SHORT].shift(2, "h")}).warnings, "+120 minutes")
-    assert said(run({"p": TRUE[SHORT] / 1000}, {"unit": "kW"}).warnings, "times the measured")
+    assert said(
+        run({"power_kw": TRUE[SHORT].shift(2, "h")}), "production.time_shift", "+120 minutes"
+    )
+    assert said(run({"p": TRUE[SHORT] / 1000}, {"unit": "kW"}), "production.far_from_simulation")
     with pytest.raises(lw.InputError, match="exceed the capacity"):
         run({"p": TRUE[SHORT]}, {"unit": "MW"})
     with pytest.raises(lw.InputError, match="'unit' is missing"):
@@ -174,7 +173,7 @@ def test_a_wrong_clock_or_unit_is_noticed(run):
 
 def test_a_cap_holds_power_at_the_capacity(run):
     measured = {"power_kw": (1.3 * PLAIN[SHORT]).clip(upper=10000)}
-    assert said(run(measured).warnings, "correction.cap")
+    assert said(run(measured), "fleet.far_above_capacity", "correction.cap")
     assert run(measured, correction={"cap": True}).power["both"].max() == 10000
 
 
@@ -202,12 +201,12 @@ def test_sigma_is_fitted(run, weather):
     result = run(
         {"power_kw": measured}, smoothing={"method": "constant", "sigma": "fit"}, preset="M"
     )
-    assert said(result.notes, "σ = 1.40")
+    assert said(result, "fleet.sigma", "σ = 1.40")
     assert list(result.checks[0].samples) == ["fitted"]
 
 
 def test_each_production_corrects_its_own_plants(weather, tmp_path, monkeypatch):
-    monkeypatch.setattr(fitting, "_SAMPLE_VALUES", 4000)
+    monkeypatch.setattr(calibration, "_SAMPLE_VALUES", 4000)
     late = {"name": "B", "region": "South", "commissioned": "2020-03-01"}
     farms = [FARM, FARM | late, FARM | {"name": "C", "region": "South"}, FARM | {"name": "D"}]
     south = TRUE * (1 + (INDEX >= "2020-03-01"))
@@ -219,7 +218,7 @@ def test_each_production_corrects_its_own_plants(weather, tmp_path, monkeypatch)
     np.testing.assert_allclose(result.power["both"], 2 * PLAIN + south, atol=1)
     np.testing.assert_allclose(result.regions["South"], south, atol=1)
     assert result.checks[1].long_term.annual_mwh == pytest.approx(2 * TRUE.mean() * 8.766, rel=1e-3)
-    assert said(result.warnings, "No production covers D")
+    assert said(result, "production.uncovered", "'D'")
     assert "South" in terminal_text(result)
 
 
@@ -268,7 +267,7 @@ def test_stations_correct_only_the_plants_that_accept_them(stationed):
     np.testing.assert_allclose(result.power["speed"], truth, atol=0.05)
     np.testing.assert_allclose(result.power["both"], 0.9 * truth, atol=0.05)
     assert result.stations["r_after"][0] == pytest.approx(1)
-    assert said(result.warnings, "B, C stays uncorrected")
+    assert said(result, "fleet.uncorrected_wind", "'B', 'C'")
 
 
 def test_stored_factors_serve_a_run_without_the_measurements(stationed, tmp_path):
@@ -279,9 +278,9 @@ def test_stored_factors_serve_a_run_without_the_measurements(stationed, tmp_path
     bare = {**fleet, "station": [], "correction": {"factors": tmp_path / "factors.json"}}
     again = lw.simulate(bare)
     pd.testing.assert_frame_equal(again.power, result.power)
-    assert not said(again.warnings, "other settings")
+    assert not said(again, "fleet.factors_mismatch")
     assert said(
-        lw.simulate(bare | {"wakes": {"efficiency": 0.9}}).warnings, "other settings of wakes"
+        lw.simulate(bare | {"wakes": {"efficiency": 0.9}}), "fleet.factors_mismatch", "of wakes"
     )
 
 
@@ -323,4 +322,4 @@ def test_a_saved_fit_reads_its_own_level_and_is_carried_to_the_hub(weather, tmp_
     result = lw.simulate(other | {"correction": {"fit": fit}})
     expected = 5 * E82((0.7 * WIND[SHORT] + 0.4) * (100 / 60) ** (1 / 7))
     np.testing.assert_allclose(result.power["speed"], expected, atol=0.01)
-    assert said(result.warnings, "mast's 60 m")
+    assert said(result, "height.mast_shear_assumed", "60 m")

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 from longwind.core.record import Channel, Quantity, Record
 from longwind.core.timestamps import nanoseconds
 from longwind.power.air import (
@@ -18,12 +19,9 @@ from longwind.power.air import (
     pressure_at,
     temperature_at,
 )
+from longwind.power.fleet.settings import Height, HeightMethod
 from longwind.power.height import between_levels, hourly_exponent, log_profile, power_law
 from longwind.prepare.averaging import interval_values, values_at
-
-HeightMethod: TypeAlias = Literal[
-    "auto", "hourly-exponent", "log-profile", "hellman", "linear", "logarithmic"
-]
 
 _USED: tuple[Quantity, ...] = (
     "speed",
@@ -36,7 +34,6 @@ _USED: tuple[Quantity, ...] = (
 _USUAL_HEIGHTS = {"temperature": 2.0, "density": 2.0}
 # Between levels closer than this ratio, sensor error swamps the shear.
 _LEAST_RATIO = 1.2
-_STEEP = "were extrapolated with a shear exponent above 1; 'height.exponent_bounds' limits it"
 
 
 class Level(NamedTuple):
@@ -49,9 +46,10 @@ class Level(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Weather:
-    """Levels of each quantity, highest first, on shared stamps [ns].
+    """Levels of each quantity, highest first, on shared timestamps [ns].
 
-    `counts` gathers how many steps were changed or stood in for, by reason.
+    `counts` has how many steps were changed, by reason: a quantity whose value was implausible,
+    or a shear exponent that was ``unknown``, ``bounded``, or ``steep`` (above 1).
     """
 
     stamps: Ints
@@ -63,7 +61,7 @@ class Weather:
         return self.levels[quantity][0].values if self.levels[quantity] else None
 
     def on(self, stamps: Ints) -> "Weather":
-        """The weather at other stamps, missing at those that it lacks."""
+        """The weather at other timestamps, missing at those that it lacks."""
         if np.array_equal(stamps, self.stamps):
             return self
 
@@ -77,18 +75,6 @@ class Weather:
         return Weather(stamps, levels, self.counts)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Profile:
-    """How wind is brought to another height; the keys of a fleet file's ``[height]``."""
-
-    method: HeightMethod = "auto"
-    level: float | None = None
-    exponent: float | None = None
-    exponent_bounds: tuple[float, float] | None = None
-    roughness: float | None = None
-    displacement: float | Literal["weather"] = 0.0
-
-
 def weather_from(record: Record, *, intervals: bool = True) -> Weather:
     """A record's mean channels as levels, with instants turned into means if `intervals`.
 
@@ -100,7 +86,7 @@ def weather_from(record: Record, *, intervals: bool = True) -> Weather:
     def values(channel: Channel) -> Floats:
         column = record.table[channel.name].to_numpy(dtype=float)
         if channel.quantity in PLAUSIBLE and (wrong := implausible(channel.quantity, column)).any():
-            counts[f"had an implausible {channel.quantity}, taken as missing"] += int(wrong.sum())
+            counts[channel.quantity] += int(wrong.sum())
             column = np.where(wrong, np.nan, column)
         if intervals and record.stamp == "instant":
             return interval_values(stamps, column, record.step.value)
@@ -123,7 +109,7 @@ def weather_from(record: Record, *, intervals: bool = True) -> Weather:
     return Weather(stamps, levels, counts)
 
 
-def speed_levels(weather: Weather, height: float, profile: Profile) -> list[Level]:
+def speed_levels(weather: Weather, height: float, profile: Height) -> list[Level]:
     """The level from which `hub_speed` starts, then its partner if there is one."""
     levels = weather.levels["speed"]
     if not levels:
@@ -145,7 +131,7 @@ def speed_levels(weather: Weather, height: float, profile: Profile) -> list[Leve
     return [first, *others[:1]]
 
 
-def height_method(weather: Weather, profile: Profile) -> HeightMethod:
+def height_method(weather: Weather, profile: Height) -> HeightMethod:
     """The profile's method, with ``auto`` settled by what is given."""
     if profile.method != "auto":
         return profile.method
@@ -156,12 +142,12 @@ def height_method(weather: Weather, profile: Profile) -> HeightMethod:
     return "hellman" if roughness_length(weather, profile) is None else "log-profile"
 
 
-def roughness_length(weather: Weather, profile: Profile) -> float | Floats | None:
+def roughness_length(weather: Weather, profile: Height) -> float | Floats | None:
     """The roughness length [m] that was given, or else the weather's."""
     return weather.surface("roughness") if profile.roughness is None else profile.roughness
 
 
-def hub_speed(weather: Weather, height: float, profile: Profile) -> Floats:
+def hub_speed(weather: Weather, height: float, profile: Height) -> Floats:
     """Wind speed [m/s] at `height` [m]. A level at that very height is used as it is."""
     levels = speed_levels(weather, height, profile)
     start, method = levels[0], height_method(weather, profile)
@@ -173,29 +159,33 @@ def hub_speed(weather: Weather, height: float, profile: Profile) -> Floats:
     if method == "log-profile":
         if roughness is None:
             raise InputError(
-                "The log profile needs a roughness length, and the weather has none. Set "
-                "'height.roughness' in m, or choose another 'height.method'."
+                "The log profile needs a roughness length, and the weather has none.",
+                remedy=[
+                    "Set ",
+                    Option("height.roughness", in_file=True),
+                    " in m, or change the method.",
+                ],
             )
         ground = _displacement(weather, profile)
         return log_profile(height, start.values, start.height, roughness, ground)
     if len(levels) < 2:
         raise InputError(
             f"'height.method' {method!r} needs speeds at two heights, and the weather has only "
-            f"{start.nominal:g} m. Choose 'hellman' or 'log-profile'."
+            f"{start.nominal:g} m.",
+            remedy=["Choose 'hellman' or 'log-profile'."],
         )
     lower, upper = sorted(levels, key=lambda level: level.nominal)
     pair = lower.values, lower.height, upper.values, upper.height
     if method != "hourly-exponent":
         return between_levels(height, *pair, logarithmic=method == "logarithmic")
     exponent, stood_in = hourly_exponent(*pair)
-    weather.counts["had a calm or too high lower level, and took the exponent 1/7"] += stood_in
+    weather.counts["unknown"] += stood_in
     if profile.exponent_bounds:
         bounded = np.clip(exponent, *profile.exponent_bounds)
-        held = np.count_nonzero(np.abs(bounded - exponent) > 0)
-        weather.counts["had their shear exponent held within its bounds"] += int(held)
+        weather.counts["bounded"] += int(np.count_nonzero(np.abs(bounded - exponent) > 0))
         exponent = bounded
     elif height > upper.nominal:
-        weather.counts[_STEEP] += int(np.count_nonzero(exponent > 1))
+        weather.counts["steep"] += int(np.count_nonzero(exponent > 1))
     return power_law(height, upper.values, upper.height, exponent)
 
 
@@ -245,9 +235,9 @@ def _between(height: float, levels: list[Level]) -> Floats:
     return between_levels(height, one.values, one.height, two.values, two.height)
 
 
-def _displacement(weather: Weather, profile: Profile) -> float | Floats:
+def _displacement(weather: Weather, profile: Height) -> float | Floats:
     if not isinstance(profile.displacement, str):
-        return profile.displacement
+        return profile.displacement or 0.7 * (profile.obstacle_height or 0)
     ground = weather.surface("displacement_height")
     if ground is None:
         raise InputError("'height.displacement' is 'weather', but the weather has none.")

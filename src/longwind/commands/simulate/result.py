@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from longwind.commands.result import Result
-from longwind.commands.simulate.factors import Factors
 from longwind.commands.simulate.schema import Fleet
 from longwind.core.power_curve import PowerCurve
 from longwind.core.turbine import RatioCurve
+from longwind.power.fleet.factors import Factors
 from longwind.power.fleet.validation import ProductionCheck
 from longwind.power.long_run import LongRun
 from longwind.power.stations import station_diagnostics
@@ -34,17 +34,18 @@ class Simulation(Result):
     capacity : pandas.Series
         Installed [kW].
     long_run_power : pandas.DataFrame
-        As `power`, with the final capacity throughout; `long_run` sums it by month and year.
+        As `power`, with the final capacity throughout.
+    long_run : dict
+        For each variant, the energy of `long_run_power` [MWh]: ``total_mwh``, ``annual_mwh``, and
+        the tables ``monthly`` and ``yearly``.
     regions : pandas.DataFrame
         [kW] in `variant`, a column for each region; without columns if no plant names one.
     plants : pandas.DataFrame
-        Each plant's capacity, node, station, and mean hub speed and capacity factor before
-        monthly factors.
-    statistics : pandas.DataFrame
-        The scores against production, by ``production``, ``sample`` (``fitted`` or
-        ``held-out``), time ``scale`` and ``variant``. Empty without production.
+        Each plant's capacity [kW], node, station, and mean hub speed [m/s] and capacity factor
+        before monthly factors.
     alternatives : pandas.DataFrame
-        The same for the uncorrected fleet and each ``[[alternative]]``, on the steps they share.
+        As `statistics`, for the uncorrected fleet and each ``[[alternative]]``, on the steps that
+        they share.
     """
 
     name: str
@@ -76,7 +77,11 @@ class Simulation(Result):
 
     @cached_property
     def statistics(self) -> pd.DataFrame:
-        """See the class."""
+        """The scores against production; empty without any.
+
+        There is a row for each ``production``, ``sample`` (``fitted`` or ``held-out``), time
+        ``scale`` and ``variant``, with the columns of `longwind.power.score`.
+        """
         return pd.DataFrame([row for check in self.checks for row in check.statistics()])
 
     def main_scores(self, check: ProductionCheck, sample: str) -> dict[str, dict[str, Any]]:
@@ -96,8 +101,7 @@ class Simulation(Result):
     @cached_property
     def stations(self) -> pd.DataFrame:
         """Each station's correlation before and after correction, node distance and gaps."""
-        table = pd.DataFrame([station.facts for station in self.factors.stations])
-        return table.drop(columns="warnings", errors="ignore")
+        return pd.DataFrame([station.facts for station in self.factors.stations])
 
     @property
     def station_diagnostics(self) -> pd.DataFrame:
@@ -113,7 +117,20 @@ class Simulation(Result):
         return self.stations.groupby("region")[columns].mean().reset_index()
 
     def totals(self, variant: str) -> dict[str, Any]:
-        """A variant's energy over the run, and in a year at the final capacity."""
+        """A variant's energy over the run, and in a year at the final capacity.
+
+        Parameters
+        ----------
+        variant : {"none", "speed", "power", "both"}
+            One of the columns of `power`.
+
+        Returns
+        -------
+        dict
+            ``energy_mwh``, ``mean_power_kw`` and ``capacity_factor`` with the capacity of the
+            time. ``long_run`` has ``total_mwh``, ``annual_mwh``, ``capacity_factor``,
+            ``share_of_demand``, and the lowest and highest complete month and year.
+        """
         power, long_run = self.power[variant], self.long_run[variant]
         hours = (power.index[1] - power.index[0]).total_seconds() / 3600
         installed, demand = self.capacity[power.notna()].sum(), self.fleet.long_run.demand_gwh

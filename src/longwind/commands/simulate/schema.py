@@ -1,7 +1,7 @@
-"""The fleet file."""
+"""The fleet file. The tables that describe the model are in `longwind.power.fleet.settings`."""
 
-from pathlib import Path, PurePath
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
@@ -9,28 +9,32 @@ from pydantic import (
     Field,
     PositiveFloat,
     PositiveInt,
-    ValidationInfo,
     field_validator,
     model_validator,
 )
 
-from longwind.commands.simulate.data_schema import (
-    Correction,
-    Fit,
-    LongRunTable,
-    Placed,
-    Production,
-    Station,
-    Stations,
-    as_list,
-)
-from longwind.commands.simulate.dates import Moment, Span
-from longwind.core.errors import InputError, require_choice
-from longwind.core.paths import user_path
-from longwind.core.settings import FilePath, Settings
+from longwind.commands.settings import TurbineLike
+from longwind.core.errors import InputError, require_choice, under
+from longwind.core.period import moment
+from longwind.core.settings import HubHeight, Settings, as_list, in_memory
+from longwind.estimators.wind_index import IndexForm
+from longwind.io.options import Position
+from longwind.io.register import RegisterSource
 from longwind.io.source import Source
-from longwind.power.catalogue import find_turbine, names_a_file
-from longwind.power.fleet.settings import Air, Height, Power, Smoothing, Validation, Wakes
+from longwind.power.fleet.factors import Factors
+from longwind.power.fleet.meter import ProductionSource
+from longwind.power.fleet.settings import (
+    Air,
+    CorrectionRules,
+    Height,
+    Power,
+    SavedFit,
+    Smoothing,
+    StationRules,
+    ValidationRules,
+    Wakes,
+)
+from longwind.power.fleet.weather import WeatherSource
 
 _UNCORRECTED = {"speed": False, "power": False}
 #: What each preset sets; a key that the file gives wins, and its ``[wakes]`` win as a whole.
@@ -50,89 +54,88 @@ PRESETS: dict[str, dict[str, dict[str, Any]]] = {
 }
 #: The turbine and hub height [m] of the plants for which the preset ``gruber`` is given none.
 GRUBER_TURBINE = ("E-82/2000", 108.0)
-HUB_HEIGHTS = (5.0, 400.0)
-REGISTER_COLUMNS = (
-    "name",
-    "latitude",
-    "longitude",
-    "capacity",
-    "count",
-    "commissioned",
-    "region",
-    "turbine",
-    "hub_height",
-)
+_LISTED = BeforeValidator(as_list)
 
 
-def _turbine(name: Any, info: ValidationInfo) -> str | Path:
-    if not isinstance(name, str | PurePath):
-        raise ValueError(f"give a catalogue name or a file, not {name!r}")
-    if not names_a_file(name):
-        return find_turbine(name).name
-    return ((info.context or {}).get("base", Path()) / user_path(name)).resolve()
+def _check_moment(value: Any) -> Any:
+    moment(value)
+    return value
 
 
-TurbineName: TypeAlias = Annotated[Any, AfterValidator(_turbine)]
-HubHeight: TypeAlias = Annotated[float, Field(ge=HUB_HEIGHTS[0], le=HUB_HEIGHTS[1])]
+class Placed(Settings):
+    """The keys that say what and where a plant or a station is."""
+
+    name: str | None = None
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[float, Field(ge=-180, le=360)] | None = None
+    region: str = ""
+
+    @model_validator(mode="after")
+    def _check_position(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("'latitude' and 'longitude' go together")
+        return self
+
+    @property
+    def position(self) -> Position | None:
+        """Latitude and longitude, if they are given."""
+        if self.latitude is None or self.longitude is None:
+            return None
+        return self.latitude, self.longitude
 
 
-class Model(Settings):
+class StationSource(Placed, Source):
+    """``[[station]]``."""
+
+
+class TurbineChoice(Settings):
     """The keys that name a turbine and its height."""
 
-    turbine: TurbineName | None = None
+    turbine: TurbineLike | None = None
     hub_height: HubHeight | None = None
     nameplate_kw: PositiveFloat | None = None
     diameter: PositiveFloat | None = None
     table: PositiveInt | None = None
 
 
-class TurbineType(Model):
+class TurbineType(TurbineChoice):
     """So many turbines of one type and height."""
 
     count: PositiveFloat | None = None
     capacity_mw: Annotated[float, Field(gt=0, le=1e6)] | None = None
 
 
-class Farm(Placed, TurbineType):
+class FarmTable(Placed, TurbineType):
     """``[[farm]]``."""
 
     types: list[TurbineType] = Field(default_factory=list)
-    commissioned: Moment | None = None
+    commissioned: Annotated[Any, AfterValidator(_check_moment)] | None = None
     wakes: Wakes | None = None
-    fit: Fit | None = None
+    fit: SavedFit | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.types and (self.turbine or self.count or self.capacity_mw):
+        if self.types and (self.turbine is not None or self.count or self.capacity_mw):
             raise ValueError("with 'types', each of them has its own 'turbine' and 'count'")
         if any((kind.count is None) == (kind.capacity_mw is None) for kind in self.types or [self]):
             raise ValueError("give either 'count' or 'capacity_mw'")
         return self
 
 
-class Register(Model):
-    """``[register]``."""
+class Register(TurbineChoice, RegisterSource):
+    """``[register]``; its turbine and hub height serve the rows that name none."""
 
-    path: FilePath
-    capacity_unit: Literal["W", "kW", "MW", "GW"] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    columns: dict[str, str] = Field(default_factory=dict)
-
-    @field_validator("columns")
+    @model_validator(mode="before")
     @classmethod
-    def _check_columns(cls, columns: dict[str, str]) -> dict[str, str]:
-        for key in columns:
-            require_choice("key", key, REGISTER_COLUMNS)
-        return columns
+    def _from_bare_path(cls, given: Any) -> Any:
+        return given if isinstance(given, Mapping | Register) else {"path": given}
 
 
-class WeatherSource(Source):
-    """``[weather]``."""
+class LongRunRules(Settings):
+    """``[long_run]``."""
 
-    period: Span | None = None
+    demand_gwh: PositiveFloat | None = None
+    index_form: IndexForm = "whole"
 
 
 class Alternative(Settings):
@@ -153,19 +156,19 @@ class Fleet(Settings):
     name: str | None = None
     preset: str | None = None
     weather: WeatherSource
-    farm: Annotated[list[Farm], BeforeValidator(as_list)] = Field(default_factory=list)
+    farm: Annotated[list[FarmTable], _LISTED] = Field(default_factory=list)
     plants: Register | None = Field(None, alias="register")
     height: Height = Height()
     air: Air = Air()
     power: Power = Power()
     smoothing: Smoothing | None = None
     wakes: Wakes = Wakes()
-    station: Annotated[list[Station], BeforeValidator(as_list)] = Field(default_factory=list)
-    stations: Stations = Stations()
-    production: Annotated[list[Production], BeforeValidator(as_list)] = Field(default_factory=list)
-    correction: Correction = Correction()
-    validation: Validation = Validation()
-    long_run: LongRunTable = LongRunTable()
+    station: Annotated[list[StationSource], _LISTED] = Field(default_factory=list)
+    stations: StationRules = StationRules()
+    production: Annotated[list[ProductionSource], _LISTED] = Field(default_factory=list)
+    correction: CorrectionRules = CorrectionRules()
+    validation: ValidationRules = ValidationRules()
+    long_run: LongRunRules = LongRunRules()
     alternative: list[Alternative] = Field(default_factory=list)
 
     @model_validator(mode="before")
@@ -183,6 +186,19 @@ class Fleet(Settings):
         }
         return data | tables | {"preset": name}
 
+    @field_validator("correction")
+    @classmethod
+    def _take_factors(cls, rules: CorrectionRules) -> CorrectionRules:
+        """Factors in memory become an object, which a settings file does not try to hold."""
+        if rules.factors is None or not in_memory(rules.factors):
+            return rules
+        given = getattr(rules.factors, "factors", rules.factors)
+        document = given.to_dict() if isinstance(given, Factors) else given
+        factors = Factors.from_dict(document, "'factors'")
+        if not (factors.parts or factors.stations):
+            raise ValueError("the simulation in 'factors' fitted none")
+        return rules.changed(factors=factors)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not (self.farm or self.plants):
@@ -197,10 +213,8 @@ class Fleet(Settings):
                 raise ValueError(f"'{key}' needs a [production]")
         self._check_smoothing()
         for number, alternative in enumerate(self.alternative, 1):
-            try:
+            with under(f"'alternative[{number}]'"):
                 self.with_tables(alternative)._check_smoothing()
-            except InputError as error:
-                raise ValueError(f"'alternative[{number}]': {error}") from error
         return self
 
     def _check_smoothing(self) -> None:
@@ -212,4 +226,4 @@ class Fleet(Settings):
     def with_tables(self, alternative: Alternative) -> Self:
         """The fleet with an alternative's tables in place of its own."""
         tables = {key: table for key, table in alternative if key != "name" and table is not None}
-        return self.model_copy(update=tables)
+        return self.changed(**tables)

@@ -1,19 +1,39 @@
-"""The tables of a fleet file that describe how weather becomes power."""
+"""The tables of a fleet file that describe the model, its calibration and its scores."""
 
+from collections.abc import Mapping
+from datetime import tzinfo
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
+import pandas as pd
+from pydantic import (
+    AfterValidator,
+    AliasChoices,
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    field_validator,
+    model_validator,
+)
 
+from longwind.core.arrays import Bools
 from longwind.core.errors import require_choice
-from longwind.core.settings import Settings
+from longwind.core.period import Period
+from longwind.core.settings import FileOrData, Settings, ShearExponent, as_list, in_memory
+from longwind.core.timestamps import wall_clock
 from longwind.core.turbine import RatioCurve
+from longwind.io.source import Source
 from longwind.io.zones import parse_zone
 from longwind.power.air import PLAUSIBLE, DensityLaw
 from longwind.power.height import TERRAIN_EXPONENTS
 from longwind.power.output import DensityCorrection
 from longwind.power.wakes import wind_efficiency
-from longwind.power.weather import HeightMethod, Profile
 
+ALTERNATE_WEEKS = ("odd-weeks", "even-weeks")
+
+HeightMethod: TypeAlias = Literal[
+    "auto", "hourly-exponent", "log-profile", "hellman", "linear", "logarithmic"
+]
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -24,28 +44,48 @@ def _terrain(value: Any) -> Any:
     return value
 
 
-Exponent: TypeAlias = Annotated[float, Field(ge=-0.5, le=1), BeforeValidator(_terrain)]
-
-
-def rising(pair: tuple[float, float] | None) -> tuple[float, float] | None:
-    """A validator of bounds."""
-    if pair and pair[0] > pair[1]:
+def _rising(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] > pair[1]:
         raise ValueError("the lower bound must come first")
     return pair
 
 
+def _check_period(period: Any) -> Any:
+    Period.parse(period)
+    return period
+
+
+def _check_period_or_weeks(period: Any) -> Any:
+    if isinstance(period, str) and ":" not in period:
+        require_choice("period", period, ALTERNATE_WEEKS)
+        return period
+    return _check_period(period)
+
+
+Exponent: TypeAlias = Annotated[ShearExponent, BeforeValidator(_terrain)]
+#: What `Period.parse` takes. It is kept as written, until the time zone is known.
+WrittenPeriod: TypeAlias = Annotated[Any, AfterValidator(_check_period)]
+_PeriodOrWeeks: TypeAlias = Annotated[Any, AfterValidator(_check_period_or_weeks)]
+
+
+def in_period(period: Any, index: pd.DatetimeIndex, zone: tzinfo) -> Bools:
+    """Which timestamps lie in odd or even ISO weeks, or in a period; all of them for None."""
+    if period not in ALTERNATE_WEEKS:
+        return Period.parse(period, zone).mask(index)
+    weeks = wall_clock(index, zone).isocalendar()["week"].to_numpy(dtype=int)
+    return weeks % 2 == (period == "odd-weeks")
+
+
 class Height(Settings):
-    """``[height]``."""
+    """``[height]``: how wind is brought to another height."""
 
     method: HeightMethod = "auto"
     level: PositiveFloat | None = None
     exponent: Exponent | None = None
-    exponent_bounds: tuple[float, float] | None = None
+    exponent_bounds: Annotated[tuple[float, float], AfterValidator(_rising)] | None = None
     roughness: Annotated[float, Field(gt=0, le=5)] | None = None
     displacement: float | Literal["weather"] | None = None
     obstacle_height: PositiveFloat | None = None
-
-    _bounds = field_validator("exponent_bounds")(rising)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -62,11 +102,6 @@ class Height(Settings):
             if getattr(self, key) is not None and self.method not in methods:
                 raise ValueError(f"'{key}' needs method = \"{methods[0]}\"")
         return self
-
-    def profile(self) -> Profile:
-        """The same, for `longwind.power.weather`."""
-        keys = self.model_dump(exclude={"displacement", "obstacle_height"})
-        return Profile(**keys, displacement=self.displacement or 0.7 * (self.obstacle_height or 0))
 
 
 class Air(Settings):
@@ -193,7 +228,53 @@ class Wakes(Settings):
         return [key for key in keys if getattr(self, key) is not None]
 
 
-class Validation(Settings):
+class StationRules(Settings):
+    """``[stations]``."""
+
+    table: FileOrData | None = None
+    method: Literal["bias-hour-month", "bias-hour", "bias-month"] = "bias-hour-month"
+    bounds: Annotated[tuple[NonNegativeFloat, PositiveFloat], AfterValidator(_rising)] | None = None
+    min_correlation: Annotated[float, Field(ge=-1, le=1)] = 0.5
+    max_distance_km: PositiveFloat = 80.0
+    stuck_hours: NonNegativeFloat = 120.0
+    min_month_coverage: Share = 0.0
+
+
+class SavedFit(Settings):
+    """A long-term correction that gives a plant's wind: a table, or its ``path`` alone."""
+
+    path: FileOrData = Field(validation_alias=AliasChoices("path", "data"))
+    site_height: PositiveFloat | None = None
+    exponent: Exponent | None = None
+    references: Annotated[list[Source], BeforeValidator(as_list)] = Field(default_factory=list)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_path(cls, given: Any) -> Any:
+        return given if isinstance(given, Mapping | SavedFit) else {"path": given}
+
+    @property
+    def key(self) -> str:
+        """Equal for fits that give the same wind. Data in memory counts by its identity."""
+        inputs = [self.path, *(path for source in self.references for path in source.path)]
+        options = self.site_height, self.exponent, [source.reading() for source in self.references]
+        return repr(([id(given) if in_memory(given) else given for given in inputs], options))
+
+
+class CorrectionRules(Settings):
+    """``[correction]``."""
+
+    speed: bool = True
+    power: bool = True
+    fit: SavedFit | None = None
+    factors: FileOrData | None = None
+    per_capacity: bool = False
+    cap: bool = False
+    fit_period: _PeriodOrWeeks | None = None
+    score_period: _PeriodOrWeeks | None = None
+
+
+class ValidationRules(Settings):
     """``[validation]``."""
 
     tz: str | None = None

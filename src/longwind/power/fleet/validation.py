@@ -1,4 +1,4 @@
-"""Simulated against measured production: statistics at every time scale."""
+"""Simulated against measured production: statistics at every time scale, and signs of faults."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,13 +10,19 @@ import pandas as pd
 
 from longwind.core.arrays import Floats
 from longwind.core.climate import ratio
-from longwind.core.timestamps import DAY
-from longwind.power.fleet.settings import Validation
+from longwind.core.messages import Message, Option, Part, warning
+from longwind.core.series import WindSeries, wind_frame
+from longwind.core.statistics import correlation, relative_bias
+from longwind.core.timestamps import DAY, HOUR, MINUTE
+from longwind.power.fleet.settings import ValidationRules
 from longwind.power.long_run import LongTermProduction
 from longwind.power.periods import SCALES, Scale, aggregate, pooled_energy
 from longwind.power.scores import describe, mean_scores, score
+from longwind.prepare.faults import spells
+from longwind.prepare.shift import find_shift
 
 FITTED, HELD_OUT = "fitted", "held-out"
+_THOUSANDS: tuple[Part, ...] = " If it separates thousands, state its ", Option("decimal"), "."
 
 
 @dataclass(eq=False, kw_only=True)
@@ -29,7 +35,7 @@ class ProductionCheck:
         The farm, region or fleet, and the production's file.
     samples : dict
         Under ``fitted`` and ``held-out``: ``observed`` power and each variant's [kW], on the
-        run's stamps and missing outside that sample. `labels` says what the steps are.
+        run's timestamps and missing outside that sample. `labels` says what the steps are.
     weekly : set of str
         The samples that consist of alternate weeks.
     capacity : array
@@ -52,7 +58,7 @@ class ProductionCheck:
     step: pd.Timedelta
     resolution: int
     zone: tzinfo
-    rules: Validation
+    rules: ValidationRules
     raw: pd.Series
     counts: dict[str, int] = field(default_factory=dict)
     monthly_factors: dict[str, Floats] = field(default_factory=dict)
@@ -130,4 +136,62 @@ class ProductionCheck:
         return mean_scores(
             score(simulated[years == year], observed[years == year], confidence)
             for year in years.unique()
+        )
+
+
+def doubt_production(
+    name: str, frame: pd.DataFrame, capacity: Floats, step: pd.Timedelta, fine: bool
+) -> Iterator[Message]:
+    """Warn of a wrong unit, a wrong clock or outages, from ``observed`` and ``none`` power.
+
+    The last two need a production that is as `fine` as the weather.
+    """
+    observed, simulated = frame["observed"].to_numpy(), frame["none"].to_numpy()
+    excess = 1 + relative_bias(simulated, observed)
+    if not 0.4 < excess < 2.5:
+        yield warning(
+            "production.far_from_simulation",
+            f"The uncorrected simulation of {name} gives {excess:.3g} times the measured energy.",
+            *("Check the capacity, and the production's ", Option("unit"), " and "),
+            *(Option("column"), "."),
+            *(_THOUSANDS if excess > 300 else ()),
+        )
+    if (r := correlation(simulated, observed)) < 0.5:
+        yield warning(
+            "production.low_correlation",
+            f"The weather explains little of the production of {name} (r = {r:.2f}).",
+        )
+    if not fine or step.value > 3 * HOUR:
+        return
+    site, model = (
+        WindSeries(frame=wind_frame(frame.index, ratio(np.maximum(power, 0), capacity)), step=step)
+        for power in (observed, simulated)
+    )
+    shift = find_shift(site, model)
+    if shift.applied.value:
+        yield warning(
+            "production.time_shift",
+            f"The production of {name} matches the simulation best if its clock is taken to be "
+            f"{shift.applied.value / MINUTE:+g} minutes ahead. Nothing was moved.",
+            *("Check its ", Option("tz"), " and ", Option("stamp"), ", and the weather's."),
+        )
+    if shift.seasonal_minutes:
+        yield warning(
+            "production.daylight_saving",
+            f"The clock of {name} seems to follow daylight saving.",
+            *("Give its ", Option("tz"), " by name."),
+        )
+    outages = [
+        first
+        for first, after in zip(*spells(observed <= 0.001 * capacity), strict=True)
+        if (after - first) * step.value >= DAY
+        and simulated[first:after].mean() > 0.2 * capacity[first]
+    ]
+    if outages:
+        yield warning(
+            "production.outage",
+            f"{name} produced nothing for a day or more on {len(outages)} occasion(s) although "
+            f"there was wind, first from {frame.index[outages[0]]:%Y-%m-%d}. The corrections "
+            "include that downtime.",
+            *(Option("production.exclude", in_file=True), " leaves it out."),
         )

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from longwind.commands.simulate.engine import Sample
-from longwind.commands.simulate.factors import Scaled
-from longwind.commands.simulate.units import FarmCurveBuilder
 from longwind.core.arrays import Bools, Floats, Ints
+from longwind.io.production import MONTHLY
 from longwind.power.factors import fit_scale_and_offset, power_factors, scaled_speed
-from longwind.power.fleet.observed import MONTHLY, Observed
+from longwind.power.fleet.engine import ClusterSample
+from longwind.power.fleet.observed import Observed
+from longwind.power.fleet.plants import FarmCurveBuilder
 from longwind.power.fleet.settings import Power, Smoothing
+from longwind.power.fleet.wind import ScaledSpeed
 
 # The most hub speeds, over all plants, that a fit of two numbers keeps in memory.
 _SAMPLE_VALUES = 8_000_000
@@ -21,10 +22,10 @@ _FEWEST_FOR_OFFSET = 24
 _QUICK_VALUES, _THINNING = 10_000, 23
 
 
-def sample_steps(observed: Observed, units: int) -> Ints:
+def sample_steps(observed: Observed, curves: int) -> Ints:
     """The steps on which to fit the speed: all that are valid, or a seeded draw of intervals."""
-    steps = np.flatnonzero(~np.isnan(observed.power))
-    share = _SAMPLE_VALUES / (units * len(steps))
+    steps = np.flatnonzero(observed.valid)
+    share = _SAMPLE_VALUES / (curves * len(steps))
     if share >= 1:
         return steps
     intervals = steps if observed.interval is None else observed.interval[steps]
@@ -36,7 +37,7 @@ def sample_steps(observed: Observed, units: int) -> Ints:
 class CalibrationSample(NamedTuple):
     """The plants of one production at the sampled `steps`, small enough to simulate many times."""
 
-    samples: Sequence[Sample]
+    samples: Sequence[ClusterSample]
     steps: Ints
     observed: Observed
     rules: Power
@@ -48,10 +49,15 @@ class CalibrationSample(NamedTuple):
         kept = used[self.steps]
         steps, observed = self.steps[kept], self.observed.at(self.steps[kept])
         terms = [
-            (unit, speed[kept], air if isinstance(air, float) else air[kept], steps >= team.first)
-            for team, roughness, winds in self.samples
-            for unit, (speed, air) in zip(
-                FarmCurveBuilder(self.rules, smoothing, roughness).units(team.plants),
+            (
+                curve,
+                speed[kept],
+                air if isinstance(air, float) else air[kept],
+                steps >= cluster.first,
+            )
+            for cluster, roughness, winds in self.samples
+            for curve, (speed, air) in zip(
+                FarmCurveBuilder(self.rules, smoothing, roughness).build(cluster.plants),
                 winds,
                 strict=True,
             )
@@ -59,13 +65,13 @@ class CalibrationSample(NamedTuple):
 
         def simulate(scale: float, offset: float) -> Floats:
             total = np.zeros(len(steps))
-            for unit, speed, air, running in terms:
-                total += np.where(running, unit.power(scaled_speed(speed, scale, offset), air), 0)
+            for curve, speed, air, running in terms:
+                total += np.where(running, curve.power(scaled_speed(speed, scale, offset), air), 0)
             return observed.like(total)
 
         return simulate, observed
 
-    def fit_speed(self, used: Bools, smoothing: Smoothing | None) -> Scaled:
+    def fit_speed(self, used: Bools, smoothing: Smoothing | None) -> ScaledSpeed:
         """The scale, and the offset if the production has enough intervals to show it."""
         simulate, observed = self.simulator(used, smoothing)
         intervals = observed.power if observed.interval is None else np.unique(observed.interval)
@@ -82,7 +88,7 @@ class CalibrationSample(NamedTuple):
             with_offset=len(intervals) >= _FEWEST_FOR_OFFSET,
             start=start,
         )
-        return Scaled(*found)
+        return ScaledSpeed(*found)
 
 
 def fit_monthly(

@@ -1,36 +1,36 @@
-"""Reading and cleaning measured production."""
+"""A farm's measured power: the production's table, cleaned and put on a simulation's steps."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
-from datetime import tzinfo
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-
-from longwind.commands.simulate.data_schema import UNITS, Production, TurbineRecord
-from longwind.commands.simulate.dates import moment
-from longwind.commands.simulate.log import Log
-from longwind.commands.simulate.monthly import read_months
-from longwind.commands.simulate.plants import Plant
-from longwind.core.arrays import Bools, Floats, Ints
-from longwind.core.errors import InputError
-from longwind.core.timestamps import (
-    DAY,
-    HOUR,
-    from_nanoseconds,
-    from_wall_clock,
-    nanoseconds,
-    period_text,
-    wall_clock,
+from pydantic import (
+    AliasChoices,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
 )
+
+from longwind.core.arrays import Bools, Floats
+from longwind.core.errors import InputError, require_choice
+from longwind.core.messages import Message, Option, note, set_by, warning
+from longwind.core.period import Period
+from longwind.core.settings import FileOrData, Settings
+from longwind.core.timestamps import HOUR, from_nanoseconds, nanoseconds, period_text, wall_clock
 from longwind.io.exclusions import read_exclusions
-from longwind.io.table import Table, read_table
+from longwind.io.production import UNITS, intervals, read_production, unit_in
+from longwind.io.source import Source
+from longwind.io.table import Table
 from longwind.io.zones import parse_zone
-from longwind.power.fleet.observed import MONTHLY, Observed
+from longwind.power.fleet.observed import Observed
+from longwind.power.fleet.plants import Plant
+from longwind.power.fleet.settings import WrittenPeriod
 from longwind.power.production import (
+    Negative,
     clean_power,
     direction_agreement,
     first_row,
@@ -41,11 +41,69 @@ from longwind.prepare.averaging import interval_values, values_at
 from longwind.prepare.faults import covering
 
 
+class TurbineRecord(Settings):
+    """``[[production.turbine]]``: the names of one turbine's columns, or of its power alone."""
+
+    power: str
+    path: FileOrData | None = Field(None, validation_alias=AliasChoices("path", "data"))
+    speed: str | None = None
+    direction: str | None = None
+    nacelle: str | None = None
+    status: str | None = None
+    upwind: list[Literal[0, 45, 90, 135, 180, 225, 270, 315]] = Field(default_factory=list)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_name(cls, data: Any) -> Any:
+        return {"power": data} if isinstance(data, str) else data
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.upwind and not (self.speed and (self.direction or self.nacelle)):
+            raise ValueError("'upwind' needs a 'speed', and a 'direction' or a 'nacelle'")
+        return self
+
+
+class ProductionSource(Source):
+    """``[production]``, or one of several ``[[production]]``."""
+
+    of: str | None = None
+    column: str | None = None
+    unit: str | None = None
+    turbine: list[TurbineRecord] = Field(default_factory=list)
+    error_codes: list[float] = Field(default_factory=list)
+    negative: Negative | None = None
+    limit: PositiveFloat = 1.05
+    permitted: str | None = None
+    withheld: str | None = None
+    exclude: list[WrittenPeriod] = Field(default_factory=list)
+    exclude_rows: list[tuple[PositiveInt, PositiveInt]] = Field(default_factory=list)
+    exclusions: FileOrData | None = None
+
+    @field_validator("unit")
+    @classmethod
+    def _check_unit(cls, unit: str | None) -> str | None:
+        unit = {name.lower(): name for name in UNITS}.get(str(unit).lower(), unit)
+        if unit is not None:
+            require_choice("unit", unit, UNITS)
+        return unit
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.column and self.turbine:
+            raise ValueError("give the farm's 'column' or each 'turbine', not both")
+        if bool(self.error_codes) != any(turbine.status for turbine in self.turbine):
+            raise ValueError("'error_codes' and a turbine's 'status' go together")
+        if any(first > last for first, last in self.exclude_rows):
+            raise ValueError("each of 'exclude_rows' is a first row and then a last one")
+        return self
+
+
 class _Turbine(NamedTuple):
     record: TurbineRecord
     power: Floats
     speed: Floats | None
-    direction: Floats | None
+    direction: Floats | None  # or else the nacelle's
     nacelle: Floats | None
 
 
@@ -58,14 +116,18 @@ class Meter:
         The farm's power [kW] in each interval from `starts` to `ends`, before and after cleaning.
     counts : Counter
         The values that each rule removed or changed.
+    messages : list of Message
+        The caller's list, to which the meter adds.
     """
 
-    def __init__(self, rules: Production, plants: Sequence[Plant], log: Log) -> None:
-        self._rules, self._plants, self._log = rules, plants, log
-        self._table = self._read(rules.path)
+    def __init__(
+        self, rules: ProductionSource, plants: Sequence[Plant], messages: list[Message]
+    ) -> None:
+        self._rules, self._plants, self.messages = rules, plants, messages
+        self._table = self._read(rules)
         self.source = self._table.source
         self.zone = parse_zone(rules.tz or self._table.zone)
-        self.starts, self.ends = self._intervals()
+        self.starts, self.ends = intervals(self._table, self.zone, messages)
         self.counts = Counter[str]()
         self._kept = ~self._excluded()
         self._turbines: list[_Turbine] = []
@@ -74,10 +136,13 @@ class Meter:
         else:
             self.raw = self._kilowatts(self._table, rules.column or self._only_column())
             self.power = self._cleaned(self.raw, sum(plant.capacity for plant in plants))
-        self._describe()
+        if done := ", ".join(f"{n:,} {rule}" for rule, n in self.counts.items() if n):
+            messages.append(
+                note("production.cleaned", f"Values removed or changed in {self.source}: {done}.")
+            )
 
     def on(self, index: pd.DatetimeIndex, step: pd.Timedelta, min_coverage: float) -> Observed:
-        """The production on a simulation's stamps."""
+        """The production on a simulation's timestamps."""
         stamps, own = nanoseconds(index), self._table.step
         permitted, withheld = self._curtailment()
         power = np.where((permitted > 0) & ~np.isnan(withheld), self.power, np.nan)
@@ -116,7 +181,7 @@ class Meter:
         speed, power = first_row(
             np.array([t.speed for t in leading]),
             np.array([t.power for t in leading]),
-            np.array([t.nacelle if t.direction is None else t.direction for t in leading]),
+            np.array([t.direction for t in leading]),
             [t.record.upwind for t in leading],
         )
         years = wall_clock(from_nanoseconds(self.starts), self.zone).year
@@ -124,38 +189,11 @@ class Meter:
             speed, power, self.power, len(self._turbines), years=years, limit=limit
         )
 
-    def _read(self, paths: Path | list[Path]) -> Table:
-        files, options = self._log.files(paths), self._rules
-        months = read_months(files[0], options) if len(files) == 1 else None
-        table = months or read_table(files, options, strict=True)
+    def _read(self, source: Source) -> Table:
+        table = read_production(source)
         # Monthly values are too coarse for wind, of which the reader warns, but not for production.
-        self._log.take(m for m in table.messages if m.code != "read.coarse_step")
+        self.messages += [m for m in table.messages if m.code != "read.coarse_step"]
         return table
-
-    def _intervals(self) -> tuple[Ints, Ints]:
-        table = self._table
-        starts, step = nanoseconds(table.frame.index), table.step.value
-        if step > 32 * DAY:
-            raise InputError(
-                f"{table.source} has a step of {step / DAY:.0f} days; a month is the most."
-            )
-        if step < DAY - HOUR:
-            return starts, starts + step
-        clock = wall_clock(table.frame.index, self.zone)
-        if step < MONTHLY:
-            # End stamps, moved back by 24 hours, miss midnight on the days when the clocks change.
-            near = np.abs(clock - clock.round("D")) <= pd.Timedelta(hours=1)
-            clock = clock.round("D") if table.stamp == "end" and near.all() else clock
-            return from_wall_clock(clock, self.zone), from_wall_clock(clock + table.step, self.zone)
-        back = {"end": table.step - pd.Timedelta(days=2), "centre": table.step / 2}
-        # Written in UTC, a month east of Greenwich begins up to 14 hours early, but not at 23:59.
-        early = pd.Timedelta(hours=0 if (clock.minute > 45).all() else 14)
-        months = (clock + back.get(table.stamp, early)).to_period("M")
-        self._log.note(f"{table.source} was read as calendar months, the first being {months[0]}.")
-        if not months.is_unique:
-            raise InputError(f"{table.source} has two totals for {months[months.duplicated()][0]}.")
-        starts, ends = (from_wall_clock(m.to_timestamp(), self.zone) for m in (months, months + 1))
-        return starts, ends
 
     def _only_column(self) -> str:
         others = (self._rules.permitted, self._rules.withheld)
@@ -168,7 +206,7 @@ class Meter:
         return str(names[0])
 
     def _column(self, table: Table, name: str) -> Floats:
-        """A column of the main file, or of a turbine's own, on the main file's stamps."""
+        """A column of the main file, or of a turbine's own, on the main file's timestamps."""
         values, stamps = table.column(name), nanoseconds(table.frame.index)
         if table.step != self._table.step:
             raise InputError(f"{table.source} and {self.source} have different time steps.")
@@ -176,13 +214,18 @@ class Meter:
 
     def _kilowatts(self, table: Table, name: str) -> Floats:
         values = self._column(table, name)
-        word = re.search(r"(?<![a-z])[kmg]?wh?(?![a-z])", name.lower())
-        named = {unit.lower(): unit for unit in UNITS}[word[0]] if word else None
+        named = unit_in(name)
         unit = self._rules.unit or named
         if unit is None:
             raise InputError(f"the key 'unit' is missing. Choose from: {', '.join(UNITS)}.")
         if named not in (None, unit):
-            self._log.warn(f"The production's 'unit' is {unit}, but its column is named {name!r}.")
+            self.messages.append(
+                warning(
+                    "production.unit",
+                    f"The production was read in {unit}, but its column is named {name!r}.",
+                    *set_by("unit"),
+                )
+            )
         if unit.endswith("h"):
             return values * UNITS[unit] * HOUR / (self.ends - self.starts)
         if table.stamp == "instant":
@@ -191,21 +234,25 @@ class Meter:
 
     def _excluded(self) -> Bools:
         rules = self._rules
-        spans = [(moment(a, self.zone), moment(b, self.zone, end=True)) for a, b in rules.exclude]
-        if rules.exclusions:
-            path = self._log.files(rules.exclusions)[0]
-            periods = read_exclusions(path, str(self.zone), rules.date_order)
-            spans += [
-                (p.start.value if p.start else -(2**63), p.end.value if p.end else 2**63 - 1)
-                for _, p in periods
-            ]
-        first = [np.searchsorted(self.ends, start, side="right") for start, _ in spans]
-        after = [np.searchsorted(self.starts, stop) for _, stop in spans]
-        first += [np.intp(row - 1) for row, _ in rules.exclude_rows]
-        after += [np.intp(row) for _, row in rules.exclude_rows]
+        periods = [Period.parse(period, self.zone) for period in rules.exclude]
+        if rules.exclusions is not None:
+            logged = read_exclusions(rules.exclusions, str(self.zone), rules.date_order)
+            periods += [exclusion.period for exclusion in logged]
+        # An interval is excluded if any of it lies in a period.
+        first = [self.ends.searchsorted(p.start.value, "right") if p.start else 0 for p in periods]
+        after = [
+            self.starts.searchsorted(p.end.value) if p.end else len(self.starts) for p in periods
+        ]
+        first += [row - 1 for row, _ in rules.exclude_rows]
+        after += [row for _, row in rules.exclude_rows]
         found = covering(np.array(first, dtype=int), np.array(after, dtype=int), len(self.starts))
         if first and not found.any():
-            self._log.warn(f"No exclusion holds any of the stamps of {self.source}.")
+            self.messages.append(
+                warning(
+                    "production.unused_exclusions",
+                    f"No exclusion holds any of the timestamps of {self.source}.",
+                )
+            )
         self.counts["excluded"] = int(found.sum())
         return found
 
@@ -223,18 +270,25 @@ class Meter:
         if high > 0.2 * valid:
             raise InputError(
                 f"{high / valid:.0%} of the values in {self.source} exceed the capacity of "
-                f"{rating:,.0f} kW; the highest is {np.nanmax(raw):,.0f} kW. Check the 'unit', and "
-                "the farm's turbines and 'count'."
+                f"{rating:,.0f} kW; the highest is {np.nanmax(raw):,.0f} kW.",
+                remedy=["Check the ", Option("unit"), ", and the farm's turbines and their count."],
             )
         if high > 0.005 * valid:
-            self._log.warn(
-                f"{high:,} values in {self.source} exceed the capacity of {rating:,.0f} kW and "
-                "were dropped. If the capacity is too low, so is all corrected power."
+            self.messages.append(
+                warning(
+                    "production.above_capacity",
+                    f"{high:,} values in {self.source} exceed the capacity of {rating:,.0f} kW and "
+                    "were dropped. If the capacity is too low, so is all corrected power.",
+                )
             )
         if counts.get("negative", 0) > 0.01 * valid:
-            self._log.warn(
-                f"Dropping the negative power in {self.source} discards calms, and so raises the "
-                'measured mean; negative = "zero" keeps them.'
+            self.messages.append(
+                warning(
+                    "production.negative_dropped",
+                    f"Dropping the negative power in {self.source} discards calms, and so raises "
+                    "the measured mean.",
+                    *(Option("negative", "zero"), " keeps them."),
+                )
             )
         return power
 
@@ -242,7 +296,11 @@ class Meter:
         groups = [group for plant in self._plants for group in plant.groups]
         rating, raw = max(group.turbine.nameplate for group in groups), []
         for record in self._rules.turbine:
-            table = self._read(record.path) if record.path else self._table
+            table = (
+                self._table
+                if record.path is None
+                else self._read(self._rules.changed(path=[record.path]))
+            )
             speed, direction, nacelle, status = (
                 self._column(table, name) if name else None
                 for name in (record.speed, record.direction, record.nacelle, record.status)
@@ -254,6 +312,7 @@ class Meter:
                 failed=None if status is None else np.isin(status, self._rules.error_codes),
                 channels=[c for c in (speed, direction, nacelle) if c is not None],
             )
+            direction = nacelle if direction is None else direction
             self._turbines.append(_Turbine(record, power, speed, direction, nacelle))
         if abs((simulated := sum(group.number for group in groups)) - len(raw)) >= 0.5:
             raise InputError(f"it lists {len(raw)} turbines, but {simulated:g} are simulated.")
@@ -261,23 +320,24 @@ class Meter:
 
     def _points_true(self, turbine: _Turbine) -> bool:
         """Whether its direction agrees with its nacelle, and with some other turbine's."""
-        own, *others = (
-            t.nacelle if t.direction is None else t.direction
-            for t in (turbine, *(t for t in self._turbines if t is not turbine))
-        )
+        own, others = turbine.direction, [t.direction for t in self._turbines if t is not turbine]
         if own is None:
             return False
         peers = [direction_agreement(own, other) for other in others if other is not None]
         checks = [min(peers, key=lambda peer: (peer.poor, peer.scatter))] if len(peers) > 1 else []
         if turbine.nacelle is not None:
             checks.append(direction_agreement(own, turbine.nacelle))
-        for check in checks:
-            if check.poor:
-                self._log.warn(
-                    f"The turbine of {turbine.record.power!r} was left out of the first row: its "
-                    f"direction disagrees (r = {check.r:.2f}, mean difference {check.bias:+.1f}°)."
-                )
-        return not any(check.poor for check in checks)
+        poor = [
+            warning(
+                "production.turbine_direction",
+                f"The turbine of {turbine.record.power!r} was left out of the first row: its "
+                f"direction disagrees (r = {check.r:.2f}, mean difference {check.bias:+.1f}°).",
+            )
+            for check in checks
+            if check.poor
+        ]
+        self.messages += poor
+        return not poor
 
     def _curtailment(self) -> tuple[Floats, Floats]:
         """The permitted fraction and the power withheld; an empty cell means no curtailment."""
@@ -292,12 +352,3 @@ class Meter:
             permitted = np.where((withheld > 0) & (self.power <= 0), 0.0, permitted)
         self.counts["shut down"] = int(np.count_nonzero((permitted == 0) & ~np.isnan(self.power)))
         return permitted, withheld
-
-    def _describe(self) -> None:
-        if done := ", ".join(f"{n:,} {rule}" for rule, n in self.counts.items() if n):
-            self._log.note(f"Values of {self.source} that were removed or changed: {done}.")
-
-
-def production_zone(rules: Sequence[Production], stated: str | None) -> tzinfo:
-    """The zone of the run's calendar: the one `stated`, else the first production's, else UTC."""
-    return parse_zone(stated or next((r.tz for r in rules), None) or "UTC")

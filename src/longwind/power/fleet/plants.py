@@ -1,33 +1,80 @@
-"""From plants to the curves that turn one wind into their power."""
+"""Plants, and the curves that turn the wind at their hubs into their power."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from longwind.commands.simulate.plants import Group, Plant
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
+from longwind.core.messages import Option
 from longwind.core.power_curve import PowerCurve
 from longwind.core.turbine import RatioCurve, Turbine
 from longwind.core.weibull import Weibull
+from longwind.io.options import Position
 from longwind.power.farms import curve_at_height, farm_curve, mean_hub_height
-from longwind.power.fleet.settings import Power, Smoothing, Wakes, points_curve
+from longwind.power.fleet.settings import Power, SavedFit, Smoothing, Wakes, points_curve
 from longwind.power.height import turbulence_from_roughness
 from longwind.power.output import coefficient_power, density_corrected_power, without_cut_out
 from longwind.power.smoothing import STAFFELL_PFENNINGER, smooth_curve
 from longwind.power.wakes import thrust_efficiency, wind_efficiency, with_efficiency
 
 
+class TurbineGroup(NamedTuple):
+    """Turbines of one type and hub height [m]; the count may be a fraction."""
+
+    turbine: Turbine
+    number: float
+    hub_height: float
+
+    @property
+    def capacity(self) -> float:
+        """[kW]."""
+        return self.number * self.turbine.nameplate
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plant:
+    """A farm or a lone turbine. It runs from `commissioned`, or throughout.
+
+    Plants whose wind comes from the same long-term correction share one `fit` object.
+    """
+
+    name: str
+    groups: tuple[TurbineGroup, ...]
+    wakes: Wakes
+    position: Position | None = None
+    region: str = ""
+    commissioned: pd.Timestamp | None = None
+    fit: SavedFit | None = None
+
+    @property
+    def capacity(self) -> float:
+        """[kW]."""
+        return sum(group.capacity for group in self.groups)
+
+    @property
+    def is_lone(self) -> bool:
+        """Whether it is at most one turbine."""
+        return sum(group.number for group in self.groups) <= 1
+
+    @property
+    def applied_wakes(self) -> Wakes:
+        """Its `wakes`, unless they spare a lone turbine."""
+        return Wakes() if self.is_lone and not self.wakes.lone_turbines else self.wakes
+
+
 @dataclass(frozen=True, eq=False)
-class Unit:
+class FarmCurve:
     """Turbines that share a hub speed: one type in a plant, a farm, or a cluster.
 
     `curve` is that of them all, with smoothing and the losses of power in it. `power_loss`
     repeats those losses for a power-coefficient curve, which belongs to the first of `groups`.
     """
 
-    groups: tuple[Group, ...]
+    groups: tuple[TurbineGroup, ...]
     height: float
     curve: PowerCurve
     wind_loss: RatioCurve | None
@@ -65,38 +112,50 @@ class Unit:
             )
         return np.minimum(power, self.capacity) if rules.cap_at_nameplate else power
 
+    def unit_curves(self) -> dict[str, PowerCurve]:
+        """Per unit of capacity: the first types' published curves, and the one that is used."""
+        speed = np.arange(0, 35.01, 0.05)
+        curves = {
+            turbine.name: PowerCurve(speed, turbine.curve(speed) / turbine.nameplate)
+            for turbine, _, _ in self.groups[:4]
+        }
+        used = PowerCurve(speed, self.power(speed, self.groups[0].turbine.density) / self.capacity)
+        if not any(np.allclose(used.power, curve.power) for curve in curves.values()):
+            curves["As simulated"] = used
+        return curves
 
-def wakes_of(plant: Plant) -> Wakes:
-    """The wake losses that apply to a plant."""
-    return Wakes() if plant.is_lone and not plant.wakes.lone_turbines else plant.wakes
+    def efficiencies(self) -> dict[str, RatioCurve]:
+        """The wake efficiencies that are not 1 throughout."""
+        losses = {"Wind efficiency": self.wind_loss, "Power efficiency": self.power_loss}
+        return {name: loss for name, loss in losses.items() if loss and (loss.ratio != 1).any()}
 
 
 @dataclass(frozen=True)
 class FarmCurveBuilder:
-    """Builds the units at a place with a mean `roughness` length [m]."""
+    """Builds the curves of a site with a mean `roughness` length [m]."""
 
     rules: Power
     smoothing: Smoothing | None
     roughness: float | None
 
-    def units(self, plants: Sequence[Plant]) -> list[Unit]:
-        """One unit for each turbine type of a plain sum, else one for all the `plants`."""
+    def build(self, plants: Sequence[Plant]) -> list[FarmCurve]:
+        """One curve for each turbine type of a plain sum, else one for all the `plants`."""
         if self.rules.aggregation == "sum":
-            return [self._unit([(plant, (group,))]) for plant in plants for group in plant.groups]
-        return [self._unit([(plant, plant.groups) for plant in plants])]
+            return [self._curve([(plant, (group,))]) for plant in plants for group in plant.groups]
+        return [self._curve([(plant, plant.groups) for plant in plants])]
 
-    def _unit(self, farms: list[tuple[Plant, tuple[Group, ...]]]) -> Unit:
+    def _curve(self, farms: list[tuple[Plant, tuple[TurbineGroup, ...]]]) -> FarmCurve:
         groups = tuple(group for _, own in farms for group in own)
         if self.rules.needs_density and len({group.turbine.density for group in groups}) > 1:
             raise InputError(
-                "Curves for different air densities cannot be added before a density correction. "
-                "Set 'power.aggregation' to \"sum\"."
+                "Curves for different air densities cannot be added before a density correction.",
+                remedy=["Set ", Option("power.aggregation", "sum", in_file=True), "."],
             )
         height = self._mean_height(groups)
         curves = [self._farm(plant, own, height) for plant, own in farms]
         curve = self._sum(curves, [1.0] * len(curves)) if len(curves) > 1 else curves[0]
-        wakes = wakes_of(farms[0][0])
-        return Unit(
+        wakes = farms[0][0].applied_wakes
+        return FarmCurve(
             groups,
             height,
             self._smoothed(curve, "cluster", height),
@@ -105,7 +164,7 @@ class FarmCurveBuilder:
             self.rules,
         )
 
-    def _farm(self, plant: Plant, groups: tuple[Group, ...], height: float) -> PowerCurve:
+    def _farm(self, plant: Plant, groups: tuple[TurbineGroup, ...], height: float) -> PowerCurve:
         own_height = self._mean_height(groups)
         curves = [self._smoothed(self._type(g, height), "turbine", own_height) for g in groups]
         if self.rules.aggregation == "sum" or (plant.is_lone and len(groups) == 1):
@@ -113,9 +172,9 @@ class FarmCurveBuilder:
         else:
             curve = self._sum(curves, [group.number for group in groups])
         curve = self._smoothed(curve, "farm", own_height)
-        return with_efficiency(curve, _power_loss(wakes_of(plant)))
+        return with_efficiency(curve, _power_loss(plant.applied_wakes))
 
-    def _type(self, group: Group, height: float) -> PowerCurve:
+    def _type(self, group: TurbineGroup, height: float) -> PowerCurve:
         curve = group.turbine.curve
         if self.rules.hold_above_cut_out:
             curve = without_cut_out(curve)
@@ -127,7 +186,7 @@ class FarmCurveBuilder:
     def _sum(self, curves: list[PowerCurve], counts: list[float]) -> PowerCurve:
         return farm_curve(curves, counts, ramp=self.rules.ramp)
 
-    def _mean_height(self, groups: Sequence[Group]) -> float:
+    def _mean_height(self, groups: Sequence[TurbineGroup]) -> float:
         return mean_hub_height(
             [group.hub_height for group in groups],
             [group.capacity for group in groups],
@@ -158,8 +217,8 @@ class FarmCurveBuilder:
     def _roughness(self, user: str) -> float:
         if self.roughness is None:
             raise InputError(
-                f"{user} needs a roughness length, and the weather has none. Set "
-                "'height.roughness' in m."
+                f"{user} needs a roughness length, and the weather has none.",
+                remedy=["Set ", Option("height.roughness", in_file=True), " in m."],
             )
         return self.roughness
 
