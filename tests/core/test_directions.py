@@ -3,7 +3,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from longwind.core.directions import from_components, normalise, sector_of, to_components, wrap
+from longwind.core.directions import (
+    from_components,
+    normalise,
+    sector_edges,
+    sector_of,
+    to_components,
+    wrap,
+)
 
 
 def test_components_give_the_direction_that_the_wind_comes_from():
@@ -28,3 +35,8 @@ def test_sector_edges_may_pass_through_north():
     directions = np.array([345, 0, 360, 14.9, 15, 344.9, np.nan])
     for sectors in (12, [345, *range(15, 346, 30)]):
         assert sector_of(directions, sectors).tolist() == [0, 0, 0, 0, 1, 11, 12]
+
+
+def test_every_edge_opens_its_sector():
+    for sectors in range(1, 361):
+        assert sector_of(sector_edges(sectors), sectors).tolist() == list(range(sectors))

@@ -1,5 +1,6 @@
-"""What every registered method must do."""
+"""What every built-in method must do, beyond the checks that plug-ins share."""
 
+import inspect
 import json
 import pickle
 
@@ -17,10 +18,9 @@ REFERENCE = reference_wind("2010", "2013")
 TRUTH = site_wind(REFERENCE)
 SITE = TRUTH.loc["2011"]
 WITHOUT_VEER = {"wind-index", "bias-hour", "bias-month", "bias-hour-month"}
-WITHOUT_VEER |= set(lw.list_methods()) - set(BUILT_IN)
 
 
-@pytest.fixture(scope="module", params=lw.list_methods())
+@pytest.fixture(scope="module", params=BUILT_IN)
 def fitted(request):
     return lw.make_estimator(request.param).fit(site=SITE, reference=REFERENCE)
 
@@ -36,6 +36,19 @@ def test_the_design_s_methods_are_all_there():
         "multiple-regression auto"
     )
     assert set(lw.list_methods()) >= set(names.split())
+
+
+def test_the_contract_is_kept(fitted):
+    lw.check_estimator(fitted.name)
+
+
+def test_the_docstring_has_every_setting_an_equation_and_a_source(fitted):
+    text = inspect.getdoc(type(fitted))
+    parameters = text.split("Parameters\n----------\n")[1].split("\n\n")[0]
+    names = [line.split(" : ")[0] for line in parameters.splitlines() if line[0] != " "]
+    assert sorted(names) == sorted(fitted.settings())
+    assert ".. math::" in text
+    assert "References\n----------\n" in text
 
 
 def test_a_known_relation_is_recovered(fitted):
@@ -70,26 +83,33 @@ def test_use_before_fit_fails_clearly(fitted, tmp_path):
         fitted.clone().save(tmp_path / "fit.json")
 
 
-def test_a_refit_forgets_the_earlier_one_and_leaves_its_inputs(fitted):
-    site, reference = SITE.copy(), REFERENCE.copy()
+def test_a_refit_forgets_the_earlier_one(fitted):
     model = refit(fitted, site=site_wind(REFERENCE, gain=0.6).loc["2010"])
-    model.fit(site=site, reference=reference)
-    assert_frame_equal(model.predict(reference), fitted.predict(REFERENCE))
-    assert_frame_equal(site, SITE)
-    assert_frame_equal(reference, REFERENCE)
+    model.fit(site=SITE, reference=REFERENCE)
+    assert_frame_equal(model.predict(REFERENCE), fitted.predict(REFERENCE))
 
 
-def test_a_fit_survives_saving_and_pickling(fitted, tmp_path):
+def test_a_fit_survives_its_file_and_pickling_exactly(fitted, tmp_path):
     fitted.save(tmp_path / "fit.json")
     assert json.loads((tmp_path / "fit.json").read_bytes())["format_version"] == 1
     for copy in (lw.load_estimator(tmp_path / "fit.json"), pickle.loads(pickle.dumps(fitted))):
+        assert vars(copy).keys() == vars(fitted).keys()
         assert_frame_equal(copy.predict(REFERENCE), fitted.predict(REFERENCE), check_exact=True)
+        assert_frame_equal(copy.describe().to_frame(), fitted.describe().to_frame())
 
 
-def test_a_subset_predicts_as_within_the_whole(fitted):
+def test_a_fit_that_lacks_any_key_is_refused(fitted, tmp_path):
+    document = fitted.to_dict()
+    for part in ("learnt", "settings"):
+        for key in document[part]:
+            rest = {name: value for name, value in document[part].items() if name != key}
+            (tmp_path / "fit.json").write_text(json.dumps(document | {part: rest}), "utf-8")
+            with pytest.raises(lw.InputError, match=f"lacks {key}"):
+                lw.load_estimator(tmp_path / "fit.json")
+
+
+def test_a_subset_keeps_its_mean(fitted):
     part, whole = fitted.predict(REFERENCE.iloc[500:3000]), fitted.predict(REFERENCE).iloc[500:3000]
-    if fitted.stepwise:
-        assert_frame_equal(part, whole)
     assert part["speed"].mean() == approx(whole["speed"].mean(), rel=0.03)
     assert len(fitted.predict(REFERENCE.iloc[:1]).dropna()) == 1
 
@@ -127,7 +147,8 @@ def test_no_directions_at_all_give_one_sector_and_say_so(fitted):
     predicted = model.predict(REFERENCE[["speed"]])
     assert predicted["speed"].mean() == approx(TRUTH["speed"].mean(), rel=0.015)
     assert predicted["direction"].isna().all()
-    assert ("one sector" in " ".join(model.warnings_)) == (fitted.name not in WITHOUT_VEER)
+    codes = [message.code for message in model.messages_]
+    assert codes == ([] if fitted.name in WITHOUT_VEER else ["fit.no_directions"])
 
 
 def test_north_is_0_and_360_alike(fitted):
@@ -135,7 +156,7 @@ def test_north_is_0_and_360_alike(fitted):
     assert_frame_equal(*predictions)
 
 
-def test_zones_units_and_order_of_stamps_do_not_matter(fitted):
+def test_zones_units_and_order_of_timestamps_do_not_matter(fitted):
     site = SITE.tz_convert("Asia/Kolkata").iloc[::-1]
     naive = REFERENCE.tz_localize(None).set_axis(REFERENCE.index.tz_localize(None).as_unit("s"))
     predicted = refit(fitted, site, naive).predict(naive.iloc[::-1])

@@ -8,6 +8,7 @@ from pytest import approx
 from synthetic_wind import energy, frame, red_noise, reference_wind, site_wind
 
 import longwind as lw
+from longwind.core.messages import Option, in_terminal, warning
 
 REFERENCE = reference_wind("2010", "2012")
 INDEX = REFERENCE.index
@@ -95,6 +96,13 @@ def test_veer_is_a_circular_mean_in_each_sector():
         ("weibull", {"estimate": "best"}, "'likelihood'"),
         ("auto", {"trend_share": 2}, "trend_share of auto is 2.*equal to 1"),
         ("bias-hour", {"bounds": [3, 1]}, "least and a greatest"),
+        ("linear", {"sectors": 12.0}, "integer"),
+        ("linear", {"min_pairs": True}, "integer"),
+        ("linear", {"scatter": "no"}, "boolean"),
+        ("linear", {"group": ["sector", "week"]}, "'day-night'"),
+        ("linear", {"utc_offset": np.nan}, "finite"),
+        ("weibull", {"offset": -1}, "equal to 0 or 'fit'"),
+        ("wind-index", {"power_curve": [[1, 2]]}, "at least 2"),
     ],
 )
 def test_a_wrong_name_or_setting_says_what_would_do(method, settings, message):
@@ -115,3 +123,35 @@ def test_a_file_that_is_no_usable_fit_is_refused(tmp_path, change, message):
     (tmp_path / "fit.json").write_text(json.dumps(model.to_dict() | change), encoding="utf-8")
     with pytest.raises(lw.InputError, match=message):
         lw.load_estimator(tmp_path / "fit.json")
+
+
+def test_numpy_values_are_taken_and_kept_as_given():
+    given = {"sectors": np.array([0, 90, 200]), "min_pairs": np.int32(5), "group": ("sector",)}
+    given["utc_offset"] = np.float32(1.5)
+    settings = lw.make_estimator("linear", **given).settings()
+    assert all(settings[name] is value for name, value in given.items())
+
+
+def test_messages_keep_their_codes_and_spelling_whoever_saves_them(tmp_path):
+    speeds = REFERENCE[["speed"]]
+    model = lw.make_estimator("linear").fit(site=2 * speeds, reference=speeds)
+    model.warnings_.append(warning("read.test", "A fact.", "Give ", Option("tz", "UTC"), "."))
+    model.notes_.append("Plain text.")
+    with in_terminal():
+        model.save(tmp_path / "fit.json")
+    assert json.loads((tmp_path / "fit.json").read_bytes()) == model.to_dict()
+    messages = lw.load_estimator(tmp_path / "fit.json").messages_
+    assert [m.code for m in messages] == ["fit.no_directions", "read.test", "other.note"]
+    with in_terminal():
+        assert messages[1].text == "A fact. Give --tz UTC."
+
+
+def test_a_description_tabulates_the_lines_and_marks_thin_groups():
+    reference = REFERENCE.assign(direction=np.where(INDEX.day % 2, 0.0, 180.0))
+    site = reference.assign(speed=reference["speed"] * np.where(INDEX.day % 2, 1.2, 0.8) + 1)
+    found = lw.make_estimator("linear", sectors=4).fit(site=site, reference=reference).describe()
+    table = found.to_frame()
+    assert list(table.index) == ["0°", "90°", "180°", "270°", "all"]
+    assert found.thin == ["90°", "270°"]
+    assert table.loc["0°"].tolist() == approx([(INDEX.day % 2).to_numpy().sum(), 1.2, 1])
+    assert table.loc["180°", ["Slope m", "Offset b [m/s]"]].tolist() == approx([0.8, 1])

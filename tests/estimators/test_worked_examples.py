@@ -103,14 +103,14 @@ def test_bias_factors_are_ratios_of_sums(method, factors):
     found = model.predict(reference.assign(speed=1.0))["speed"]
     assert found[stamps[::2]].tolist() == approx(factors, abs=1e-4)
     assert found["2020-03-02 05:00"] == 1
-    assert "had no measurements" in model.warnings_[0]
+    assert model.warnings_[0].code == "fit.empty_factors"
 
 
 def test_bias_factors_can_be_bounded():
     reference = reference_wind("2010", "2011")
     site = site_wind(reference, gain=8)
     free = lw.make_estimator("bias-hour").fit(site=site, reference=reference)
-    assert "outside 0.2 to 5" in free.warnings_[0]
+    assert free.warnings_[0].code == "fit.extreme_factors"
     bounded = lw.make_estimator("bias-hour", bounds=[0.5, 2]).fit(site=site, reference=reference)
     assert (bounded.factors_ == 2).all()
 

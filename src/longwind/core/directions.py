@@ -78,12 +78,12 @@ def sector_of(direction: Floats, sectors: int | Sequence[float] = 12) -> Ints:
 
     Steps without a direction get the number after the last sector, a group of their own.
     """
-    missing, direction = np.isnan(direction), np.nan_to_num(direction)
     if isinstance(sectors, int | np.integer):
         # The last term keeps an edge in the sector that it opens, whichever way it was rounded.
-        found = np.floor(direction * (sectors / 360) + (0.5 + 1e-12)).astype(np.intp)
-        return np.where(missing, sectors, found % sectors)
-    edges = sector_edges(sectors)
-    turned = normalise(direction - edges[0])
-    found = np.searchsorted(normalise(edges - edges[0]), turned, side="right") - 1
-    return np.where(missing, len(edges), found)
+        size, found = int(sectors), np.floor(direction * (sectors / 360) + (0.5 + 1e-12))
+        found -= size * np.floor(found / size)
+    else:
+        edges = sector_edges(sectors)
+        size, turned = len(edges), normalise(direction - edges[0])
+        found = np.searchsorted(normalise(edges - edges[0]), turned, side="right") - 1
+    return np.where(np.isnan(direction), size, found).astype(np.intp)

@@ -25,7 +25,6 @@ from longwind.estimators.scatter import (
     shape_correction,
     variance_curve,
 )
-from longwind.estimators.storage import keys
 from longwind.estimators.veer import window_sums
 from longwind.prepare.pairing import Pairs
 
@@ -80,11 +79,9 @@ class Auto(ScatteringEstimator):
         "cycles added. As its settings allow, it adjusts for unseen seasons and for a reference "
         "station's drift, and puts the unexplained variance back as scatter"
     )
-    _stored_keys = keys(
+    _stored_keys = (
         "directional_ unseen_ veer_sectors_ serving_ terms_ offset_ variance_ coefficients_ "
-        "whole_year_ season_ drift_ spread_ shape_",
-        daily_="diurnal_cycle_",
-        memory_="autoregression_",
+        "whole_year_ season_ drift_ spread_ shape_ daily_=diurnal_cycle_ memory_=autoregression_"
     )
     several_references = True
     seasonal_bias: Annotated[float, Field(ge=0, le=0.5)] = 0.08
@@ -214,9 +211,7 @@ class Auto(ScatteringEstimator):
         speed = np.maximum(speed, 0.0) * self.season_[cycles.days_of_year(index)]
         return np.maximum(speed + self._diurnal(index), 0.0) * self._drift(index)
 
-    def _scatter(self, references: Sequence[WindSeries], expected: Floats) -> Floats | None:
-        if not self.scatter:
-            return None
+    def _draw(self, references: Sequence[WindSeries], expected: Floats) -> Floats:
         normal = TwoScaleAR1(*self.autoregression_).draws(
             references[0], self.seed, self.step_seconds_
         )

@@ -20,7 +20,7 @@ from longwind.core.timestamps import nanoseconds
 from longwind.estimators.description import Description, describe, merged_docstring
 from longwind.estimators.prediction import predict_series
 from longwind.estimators.settings import check_settings
-from longwind.estimators.storage import is_built_in, keys, to_document
+from longwind.estimators.storage import is_built_in, to_document
 from longwind.estimators.veer import fit_veer
 from longwind.prepare.pairing import Pairs, pair
 
@@ -54,7 +54,7 @@ class Estimator(ABC):
     _in_words: ClassVar[str] = "is not one of longwind's own"
     #: With fewer references than this, the method only repeats another.
     _fewest_useful_references: ClassVar[int] = 1
-    _stored_keys: ClassVar[dict[str, str]] = keys(
+    _stored_keys: ClassVar[str] = (
         "warnings_ notes_ veer_ pair_count_ step_seconds_ site_height_ reference_count_ "
         "reference_heights_"
     )
@@ -173,9 +173,9 @@ class Estimator(ABC):
         fitted = self.clone()
         fitted._begin(pairs)
         fitted._fit(pairs)
-        for series in (measured, *references):
-            if not any(series is given for given in (site, *_listed(reference))):
-                fitted.warnings_ += series.warnings  # A DataFrame has nowhere to show them.
+        for series, given in zip((measured, *references), (site, *_listed(reference)), strict=True):
+            shown = given.warnings if isinstance(given, WindSeries) else ()
+            fitted.warnings_ += [found for found in series.warnings if found not in shown]
         self.__dict__ = fitted.__dict__
         return self
 

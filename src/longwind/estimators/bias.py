@@ -15,7 +15,6 @@ from longwind.core.messages import warning
 from longwind.core.series import WindSeries
 from longwind.estimators.base import Estimator
 from longwind.estimators.description import Description
-from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 _FACTOR = "multiplies the reference's speed by the ratio of site to reference in each"
@@ -57,7 +56,7 @@ class BiasEstimator(Estimator):
 
     _kinds: ClassVar[tuple[str, ...]]
     _shape: ClassVar[tuple[int, ...]]
-    _stored_keys = keys("factors_ counts_ clock_ stamp_")
+    _stored_keys = "factors_ counts_ clock_ stamp_"
     bounds: Annotated[Sequence[float], AfterValidator(_least_and_greatest)] | None = None
 
     def _fit(self, pairs: Pairs) -> None:

@@ -6,6 +6,7 @@ from copy import deepcopy
 import numpy as np
 import pandas as pd
 
+from longwind.core.directions import from_components
 from longwind.core.errors import InputError
 from longwind.core.noise import ar1
 from longwind.core.series import as_series, wind_frame
@@ -14,6 +15,7 @@ from longwind.estimators.base import Estimator, References
 from longwind.estimators.description import describe
 from longwind.estimators.registry import make_estimator
 from longwind.estimators.storage import restore
+from longwind.prepare.pairing import align_references
 
 _SAVED = "Keep numbers, text, arrays, lists and dicts, in attributes that end in an underscore."
 
@@ -40,9 +42,7 @@ def check_estimator(estimator: Estimator | str) -> None:
     index = pd.date_range("2010", "2013", freq="h", inclusive="left", tz="UTC")
     generator = np.random.default_rng(0)
     east, north, noise = (ar1(generator, len(index), r) for r in (0.97, 0.97, 0.8))
-    reference = wind_frame(
-        index, 6 * np.hypot(east, north), np.degrees(np.arctan2(east, north)) % 360
-    )
+    reference = wind_frame(index, *from_components(6 * east, 6 * north))
     truth = reference.assign(speed=1.25 * reference["speed"] * np.exp(0.1 * noise))
     gaps, rounded = reference.drop(index[9000:9400]), (reference / 2).round() * 2
     gaps.iloc[::7, 0] = gaps.iloc[::5, 1] = rounded.loc[rounded["speed"] == 0, "direction"] = np.nan
@@ -62,11 +62,12 @@ def check_estimator(estimator: Estimator | str) -> None:
             raise
 
 
-def _check(model: Estimator, truth: pd.DataFrame, frames: list[pd.DataFrame]) -> None:
-    def require(sound: object, fault: str) -> None:
-        if not sound:
-            raise AssertionError(fault)
+def _require(sound: object, fault: str) -> None:
+    if not sound:
+        raise AssertionError(fault)
 
+
+def _check(model: Estimator, truth: pd.DataFrame, frames: list[pd.DataFrame]) -> None:
     def speed(fitted: Estimator, given: References) -> pd.Series:
         return fitted.predict(given)["speed"]
 
@@ -79,24 +80,22 @@ def _check(model: Estimator, truth: pd.DataFrame, frames: list[pd.DataFrame]) ->
             raise
         return  # A method may refuse to work without directions.
     whole, known = speed(model, references), references[0].frame["speed"].notna()
-    require(to_json(model.settings()) == settings, "_fit changes the settings.")
-    require(
-        all(s.frame.equals(f) for s, f in zip(inputs, before, strict=True)),
-        "The input data are changed.",
-    )
-    require(np.isfinite(whole[known]).all(), "_predict gives no speed where the reference has one.")
+    _require(to_json(model.settings()) == settings, "_fit changes the settings.")
+    unchanged = all(own.frame.equals(frame) for own, frame in zip(inputs, before, strict=True))
+    _require(unchanged, "The method changes the data that it is given.")
+    _require(np.isfinite(whole[known]).all(), "It gives no speed where the reference has one.")
     bias = whole.mean() / truth["speed"].mean() - 1
-    require(abs(bias) < 0.1, f"The long-term mean is off by {100 * bias:+.0f} %.")
+    _require(abs(bias) < 0.1, f"The long-term mean is off by {100 * bias:+.0f} %.")
     again = speed(model.clone().fit(site=site, reference=references), references)
-    require(again.equals(whole), "The same data give another answer. Seed what is random.")
+    _require(again.equals(whole), "The same data give another answer. Seed what is random.")
     try:
         loaded = speed(restore(model.clone(), json.loads(to_json(model.to_dict()))), references)
     except (AttributeError, TypeError, ValueError) as error:
         raise AssertionError(f"The fit does not survive saving ({error}). {_SAVED}") from error
-    require(np.allclose(loaded, whole, equal_nan=True), f"A saved fit predicts otherwise. {_SAVED}")
+    _require(np.allclose(loaded, whole, equal_nan=True), f"A saved fit differs. {_SAVED}")
     part = speed(model, [frame.loc["2010-02":"2010-04"] for frame in frames])
     same = np.allclose(part, whole[part.index], equal_nan=True)
-    require(same or not model.stepwise, "A step depends on the others. Set stepwise = False.")
-    mask = model.fallback_mask(references[:1] * len(references))
-    require(np.shape(mask) == whole.shape, "fallback_mask must have one entry for each step.")
+    _require(same or not model.stepwise, "A step depends on the others. Set stepwise = False.")
+    mask = model.fallback_mask(align_references(references))
+    _require(np.shape(mask) == whole.shape, "fallback_mask must have one entry for each step.")
     describe(model).to_frame()

@@ -15,7 +15,6 @@ from longwind.core.grouping import members
 from longwind.core.series import WindSeries
 from longwind.estimators.grouped import GroupedEstimator
 from longwind.estimators.moments import Moments
-from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 
@@ -102,7 +101,7 @@ def quantile_map(x: Floats, y: Floats, quantiles: int) -> Curve | None:
 class CurveEstimator(GroupedEstimator):
     """Fits a `Curve` in each group."""
 
-    _stored_keys = keys("curves_")
+    _stored_keys = "curves_"
 
     @abstractmethod
     def _curve(self, x: Floats, y: Floats) -> Curve | None:
@@ -165,7 +164,7 @@ class SpeedSort(CurveEstimator):
 
     name = "speedsort"
     _in_words = "sorts both speeds, and fits lines through the pairs of equal rank"
-    _stored_keys = keys("cutoff_")
+    _stored_keys = "cutoff_"
     cutoff: Annotated[float, Field(ge=0.01)] | None = None
     line: Literal["orthogonal", "halves"] = "orthogonal"
 

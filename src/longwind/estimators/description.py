@@ -56,7 +56,7 @@ class Description:
     parameters: Sequence[Parameter] = ()
     groups: Sequence[str] = ()
     thin: Sequence[str] = ()
-    equation: str = ""
+    equation: str = "The fitted parameters."
     factors: Floats | None = None
     assumes_weibull: bool = False
     follows_seasons: bool = False
@@ -86,7 +86,7 @@ def by_group(
 ) -> Description:
     """Describe the groups that `names` lists by their position in the arrays."""
     rows = [row for row, name in names.items() if counts[row] or name != "no direction"]
-    columns = [Parameter("Pairs", counts, digits=0), *parameters]
+    columns = [Parameter("Pairs", counts, digits=0), *parameters] if parameters else []
     shown = [column._replace(value=column.value[rows]) for column in columns]
     groups = [names[row] for row in rows]
     return Description(summary, shown, groups, [names[row] for row in rows if thin[row]], equation)

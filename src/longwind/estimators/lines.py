@@ -10,10 +10,9 @@ from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.series import WindSeries
 from longwind.estimators.description import Parameter
+from longwind.estimators.grouped import AveragingEstimator
 from longwind.estimators.moments import LineFit, fit_lines, pair_sums
-from longwind.estimators.periods import AveragingEstimator
-from longwind.estimators.scatter import ScatteringEstimator, draws, residual_persistence
-from longwind.estimators.storage import keys
+from longwind.estimators.scatter import ScatteringEstimator, residual_persistence
 from longwind.prepare.pairing import Pairs
 
 
@@ -35,7 +34,7 @@ class LineEstimator(AveragingEstimator):
     """
 
     name: ClassVar[LineFit]
-    _stored_keys = keys("slope_ offset_")
+    _stored_keys = "slope_ offset_"
 
     def _fit(self, pairs: Pairs) -> None:
         index, direction, (x, y) = self._samples(pairs, (pairs.x, pairs.y))
@@ -73,7 +72,7 @@ class Linear(ScatteringEstimator, LineEstimator):
 
     name = "linear"
     _in_words = "fits least-squares lines from the reference's speed to the site's"
-    _stored_keys = keys("deviation_ persistence_")
+    _stored_keys = "deviation_ persistence_"
     scatter: bool = False
 
     def _fit(self, pairs: Pairs) -> None:
@@ -84,10 +83,8 @@ class Linear(ScatteringEstimator, LineEstimator):
         self.deviation_ = np.sqrt(np.append(own, np.mean(residuals**2)))
         self.persistence_ = residual_persistence(pairs, residuals)
 
-    def _scatter(self, references: Sequence[WindSeries], expected: Floats) -> Floats | None:
-        if not self.scatter:
-            return None
-        noise = draws(references[0], self.seed, self.persistence_, self.step_seconds_)
+    def _draw(self, references: Sequence[WindSeries], expected: Floats) -> Floats:
+        noise = self._normal_draws(references[0], self.persistence_)
         return self.deviation_[self._labels(references[0])] * noise
 
 

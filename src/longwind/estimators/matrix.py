@@ -15,7 +15,6 @@ from longwind.core.timestamps import nanoseconds
 from longwind.estimators.grouped import GroupedEstimator
 from longwind.estimators.moments import fit_lines, pair_sums
 from longwind.estimators.settings import Seed
-from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 #: Each cell's distribution is kept as this many equally likely values for each state.
@@ -78,7 +77,7 @@ class Matrix(GroupedEstimator):
 
     name = "matrix"
     _in_words = "draws the site's speed from its measured distribution at each reference speed"
-    _stored_keys = keys("slope_ offset_ cells_ residuals_ transitions_")
+    _stored_keys = "slope_ offset_ cells_ residuals_ transitions_"
     bin_width: Annotated[float, Field(ge=0.1)] = 1.0
     states: Annotated[int, Field(ge=2, le=200)] = 25
     seed: Seed = 0

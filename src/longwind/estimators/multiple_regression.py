@@ -9,9 +9,8 @@ from longwind.core.arrays import Floats, Ints
 from longwind.core.grouping import members
 from longwind.core.series import WindSeries
 from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
-from longwind.estimators.periods import AveragingEstimator
-from longwind.estimators.scatter import ScatteringEstimator, draws, residual_persistence
-from longwind.estimators.storage import keys
+from longwind.estimators.grouped import AveragingEstimator
+from longwind.estimators.scatter import ScatteringEstimator, residual_persistence
 from longwind.prepare.pairing import Pairs
 
 
@@ -43,7 +42,7 @@ class MultipleRegression(ScatteringEstimator, AveragingEstimator):
     name = "multiple-regression"
     _in_words = "fits the site's speed to those of all references by least squares"
     _fewest_useful_references = 2
-    _stored_keys = keys("serving_ coefficients_ deviation_ persistence_")
+    _stored_keys = "serving_ coefficients_ deviation_ persistence_"
     several_references = True
     scatter: bool = False
 
@@ -82,8 +81,6 @@ class MultipleRegression(ScatteringEstimator, AveragingEstimator):
         speeds = np.nan_to_num(np.column_stack([reference.speed for reference in references]))
         return fits[:, 0] + (fits[:, 1:] * speeds).sum(axis=1)
 
-    def _scatter(self, references: Sequence[WindSeries], expected: Floats) -> Floats | None:
-        if not self.scatter:
-            return None
-        noise = draws(references[0], self.seed, self.persistence_, self.step_seconds_)
+    def _draw(self, references: Sequence[WindSeries], expected: Floats) -> Floats:
+        noise = self._normal_draws(references[0], self.persistence_)
         return self.deviation_[self.serving_[present_sets(references)]] * noise

@@ -13,7 +13,6 @@ import pandas as pd
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import normalise, sector_of
 from longwind.core.errors import InputError
-from longwind.core.messages import Message, warning
 from longwind.core.noise import clip_keeping_sums
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.timestamps import calendar_months, nanoseconds
@@ -35,21 +34,8 @@ class Prediction(NamedTuple):
 
 def expected_speed(model: "Estimator", references: Sequence[WindSeries]) -> Floats:
     """The site's speed without scatter [m/s], from references that share their timestamps."""
-    return np.where(
-        np.isnan(references[0].speed), np.nan, np.asarray(model._predict(references), float)
-    )
-
-
-def unpredicted(model: "Estimator", reference: WindSeries, expected: Floats) -> list[Message]:
-    """A warning if a plug-in gave no speed at steps where the first reference has one."""
-    count = np.count_nonzero(~np.isfinite(expected) & ~np.isnan(reference.speed))
-    found = warning(
-        "fit.unpredicted",
-        f"The method {model.name} gave no speed at {count:,} steps at which the reference has "
-        "one. The long-term mean may be biased, and its uncertainty may be missing.",
-        "Use another method, or have its author run longwind.check_estimator on it.",
-    )
-    return [found] if count else []
+    speed = np.asarray(model._predict(references), dtype=float)
+    return np.where(np.isnan(references[0].speed), np.nan, speed)
 
 
 def predict_series(

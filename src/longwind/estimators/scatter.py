@@ -1,6 +1,8 @@
 """Putting back the scatter that a regression leaves out."""
 
 import math
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -48,18 +50,24 @@ class ScatteringEstimator(Estimator):
     def keeps_spread(self) -> bool:
         return self.scatter
 
+    def _scatter(self, references: Sequence[WindSeries], expected: Floats) -> Floats | None:
+        return self._draw(references, expected) if self.scatter else None
+
+    @abstractmethod
+    def _draw(self, references: Sequence[WindSeries], expected: Floats) -> Floats:
+        """The scatter [m/s]."""
+
+    def _normal_draws(self, reference: WindSeries, persistence: float) -> Floats:
+        """A standard normal draw for each timestamp, with `persistence` over the fit's step."""
+        steps = reference.step.total_seconds() / self.step_seconds_
+        return ar1(np.random.default_rng(self.seed), len(reference.frame), persistence**steps)
+
 
 def residual_persistence(pairs: Pairs, residuals: Floats, steps: int = 1) -> float:
     """The correlation of the concurrent residuals with those so many `steps` later, at least 0."""
     later = values_later(nanoseconds(pairs.index), residuals, steps * pairs.site.step.value)
     found = correlation(residuals, later)
     return 0.0 if np.isnan(found) else min(max(found, 0.0), 0.999)
-
-
-def draws(reference: WindSeries, seed: int, persistence: float, step_seconds: float) -> Floats:
-    """Standard normal draws for each timestamp, with `persistence` over `step_seconds`."""
-    steps = reference.step.total_seconds() / step_seconds
-    return ar1(np.random.default_rng(seed), len(reference.frame), persistence**steps)
 
 
 class TwoScaleAR1(NamedTuple):

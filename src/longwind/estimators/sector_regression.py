@@ -20,9 +20,8 @@ from longwind.estimators.grouped import (
 )
 from longwind.estimators.lines import line_parameters
 from longwind.estimators.moments import fit_lines, pair_sums
-from longwind.estimators.scatter import ScatteringEstimator, draws, residual_persistence
+from longwind.estimators.scatter import ScatteringEstimator, residual_persistence
 from longwind.estimators.settings import MinPairs
-from longwind.estimators.storage import keys
 from longwind.estimators.veer import window_sums
 from longwind.prepare.pairing import Pairs
 
@@ -77,7 +76,7 @@ class SectorRegression(ScatteringEstimator):
 
     name = "sector-regression"
     _in_words = "fits a least-squares line in 360 overlapping windows of direction"
-    _stored_keys = keys(
+    _stored_keys = (
         "directional_ counts_ thin_ calm_limit_ slope_ offset_ deviation_ persistence_ "
         "veer_sectors_"
     )
@@ -118,11 +117,9 @@ class SectorRegression(ScatteringEstimator):
         means = self.offset_[:360] + self.slope_[:360] * ratio(total, np.rint(count))
         return scale_to_equal_sectors(speed, means)
 
-    def _scatter(self, references: Sequence[WindSeries], expected: Floats) -> Floats | None:
-        if not self.scatter:
-            return None
+    def _draw(self, references: Sequence[WindSeries], expected: Floats) -> Floats:
         first = references[0]
-        noise = draws(first, self.seed, self.persistence_, self.step_seconds_)
+        noise = self._normal_draws(first, self.persistence_)
         return self.deviation_[self._windows(first.speed, first.direction)] * noise
 
     def _describe_fit(self) -> Description:

@@ -1,7 +1,8 @@
 """The format of ``fit.json``.
 
-Each built-in class declares the keys that it adds in ``_stored_keys``. A named tuple is stored as
-a list, so the order of its fields is part of the format too.
+Each built-in class declares the keys that it adds in ``_stored_keys``. The keys never change: if
+an attribute is renamed, its entry becomes ``key=attribute``. A named tuple is stored as a list, so
+the order of its fields is part of the format too.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -18,21 +19,16 @@ if TYPE_CHECKING:
 FIT_VERSION = 1
 
 
-def keys(same: str, **renamed: str) -> dict[str, str]:
-    """The attribute that each stored key holds: one of the `same` name, or a `renamed` one."""
-    return {key: key for key in same.split()} | renamed
-
-
 def is_built_in(kind: type) -> bool:
     """Whether a class is one of longwind's own, and not a plug-in's."""
     return kind.__module__.startswith("longwind.estimators.")
 
 
 def _declared(model: "Estimator", references: int) -> dict[str, str]:
-    declared = keys("sample_stamps_ sample_speeds_" if references > 1 else "")
-    for kind in type(model).__mro__:
-        declared = vars(kind).get("_stored_keys", {}) | declared
-    return declared
+    """The attribute that each of the model's keys holds."""
+    declared = [vars(kind).get("_stored_keys", "") for kind in reversed(type(model).__mro__)]
+    entries = " ".join(declared).split() + ["sample_stamps_", "sample_speeds_"] * (references > 1)
+    return {entry.split("=")[0]: entry.split("=")[-1] for entry in entries}
 
 
 def to_document(model: "Estimator") -> dict[str, Any]:

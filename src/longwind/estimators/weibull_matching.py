@@ -18,7 +18,6 @@ from longwind.estimators.curves import calm_line, mostly_calm
 from longwind.estimators.description import Description, Parameter
 from longwind.estimators.grouped import GroupedEstimator, Weighting, scale_to_equal_sectors
 from longwind.estimators.moments import Moments
-from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 
@@ -70,7 +69,7 @@ class WeibullMatching(GroupedEstimator):
 
     name = "weibull"
     _in_words = "maps the reference's Weibull distribution onto the site's"
-    _stored_keys = keys("offset_ factor_ exponent_")
+    _stored_keys = "offset_ factor_ exponent_"
     estimate: WeibullFit = "empirical"
     offset: Annotated[float, Field(ge=0)] | Literal["fit"] = 0.0
     keep_mean: bool = True

@@ -17,9 +17,8 @@ from longwind.core.series import WindSeries
 from longwind.core.solve import find_root
 from longwind.estimators.base import Estimator
 from longwind.estimators.description import Description, Parameter
+from longwind.estimators.grouped import period_means
 from longwind.estimators.moments import Moments
-from longwind.estimators.periods import period_means
-from longwind.estimators.storage import keys
 from longwind.prepare.pairing import Pairs
 
 IndexForm: TypeAlias = Literal["whole", "monthly", "regression"]
@@ -126,9 +125,7 @@ class WindIndex(Estimator):
         "takes the site's energy to have been as far from its long-term mean as the reference's "
         "was, and scales and offsets the reference's speeds to match"
     )
-    _stored_keys = keys(
-        "reference_index_ site_index_ correction_ energy_ mean_speed_ scale_ offset_"
-    )
+    _stored_keys = "reference_index_ site_index_ correction_ energy_ mean_speed_ scale_ offset_"
     form: IndexForm = "whole"
     power_curve: Annotated[Sequence[Sequence[float]], Field(min_length=2, max_length=2)] | None = (
         None

@@ -10,7 +10,7 @@ import numpy as np
 from longwind.core.errors import InputError
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import period_text
-from longwind.estimators.base import Estimator
+from longwind.estimators.base import Estimator, fit_messages
 from longwind.estimators.prediction import predict_series
 from longwind.prepare.pairing import pair
 from longwind.validation.campaigns import Campaign
@@ -108,7 +108,7 @@ class Trials:
             unpredicted=float(
                 prediction.frame["speed"].isna()[self._truth["speed"].notna()].mean()
             ),
-            warnings=" ".join(m.fact for m in model.messages_ if m.level == "warning"),
+            warnings=" ".join(m.fact for m in fit_messages(model) if m.level == "warning"),
         )
 
 

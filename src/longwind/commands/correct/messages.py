@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from longwind.commands.correct.result import CorrectionResult
 from longwind.core.messages import Message, set_by, warning
 from longwind.core.paths import own_outputs
+from longwind.estimators.base import fit_messages
 from longwind.estimators.long_term import check_period, check_prediction, describe_references
 from longwind.power.energy import check_energy
 from longwind.prepare import overlap
@@ -30,7 +31,7 @@ def findings(result: CorrectionResult) -> Iterator[Message]:
     yield from check_references(references)
     yield from describe_references(result.model, references)
     yield from overlap.describe_averaging(site.series, references[0], pairs)
-    yield from result.model.messages_
+    yield from fit_messages(result.model)
     yield from check_prediction(result.model, pairs, result.long_term)
     if result.energy:
         yield from check_energy(result.energy)

@@ -12,7 +12,7 @@ from longwind.core.messages import Message, Option, as_key, note, warning
 from longwind.core.progress import track
 from longwind.core.series import WindSeries, placed
 from longwind.core.settings import in_memory
-from longwind.estimators.base import Estimator
+from longwind.estimators.base import Estimator, fit_messages
 from longwind.estimators.registry import load_estimator
 from longwind.io.options import Position
 from longwind.io.remarks import listed
@@ -217,4 +217,6 @@ def _describe_fit(model: Estimator, height: float | None) -> Iterator[Message]:
             "fit.narrows_power",
             f"The {model.name} fit narrows the spread of speeds, which biases the energy.",
         )
-    yield from (m.under(f"The {model.name} fit") for m in model.messages_ if m.level == "warning")
+    yield from (
+        m.under(f"The {model.name} fit") for m in fit_messages(model) if m.level == "warning"
+    )

@@ -103,15 +103,15 @@ def _sectors(result: CorrectionResult) -> list[Block]:
 
 
 def _parameters(fit: Description) -> list[Block]:
-    if fit.parameters and not len(fit.groups):
+    if not fit.parameters or len(fit.groups) > _MOST_GROUPS:
+        return []
+    if not len(fit.groups):
         facts = [
             (p.label, number(p.value, p.digits, p.unit, signed=p.signed)) for p in fit.parameters
         ]
         return [Facts(facts)]
-    if not fit.equation or len(fit.groups) > _MOST_GROUPS:
-        return []
     note = "x is the reference's speed and y the site's."
-    if fit.thin:
+    if len(fit.thin):
         note += " A group marked * had too few data, and takes the fit of all."
     columns = [Column(p.label, p.unit, p.digits, p.signed) for p in fit.parameters]
     rows = [
