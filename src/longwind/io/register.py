@@ -7,16 +7,16 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import AliasChoices, Field, field_validator
+from pydantic import Field, field_validator
 
 from longwind.core.errors import InputError, require_choice, under
 from longwind.core.messages import Message, Option, note, warning
 from longwind.core.period import moment
-from longwind.core.settings import FileOrData, Settings
 from longwind.io.cells import read_cells, to_numbers, to_stamps, where
 from longwind.io.columns import find_roles, words
 from longwind.io.options import DateOrder, ReadOptions
 from longwind.io.production import UNITS, unit_in, without_total
+from longwind.io.source import PathTable
 
 _NAMES = {
     "name": "name|plant|farm|id",
@@ -33,10 +33,9 @@ _LIMITS = {"latitude": (-90, 90), "longitude": (-180, 360)}
 _COLUMNS = Option("register.columns", in_file=True)
 
 
-class RegisterSource(Settings):
+class RegisterSource(PathTable):
     """A register, and how to read it. `columns` has its own names for the standard ones."""
 
-    path: FileOrData = Field(validation_alias=AliasChoices("path", "data"))
     capacity_unit: Literal["W", "kW", "MW", "GW"] | None = None
     date_order: DateOrder | None = None
     decimal: str | None = None

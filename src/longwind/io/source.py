@@ -5,11 +5,22 @@ from typing import Any
 
 from pydantic import AliasChoices, Field, model_validator
 
-from longwind.core.settings import FileOrData, OneOrMore, in_memory
+from longwind.core.settings import FileOrData, OneOrMore, Settings, in_memory
 from longwind.io.options import ReadOptions
 
 
-class Source(ReadOptions):
+class PathTable(Settings):
+    """A table of ``path`` and further keys, or the path alone. ``data`` may stand for ``path``."""
+
+    path: FileOrData = Field(validation_alias=AliasChoices("path", "data"))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_path(cls, given: Any) -> Any:
+        return given if isinstance(given, Mapping | PathTable) else {"path": given}
+
+
+class Source(PathTable, ReadOptions):
     """A table of ``path`` and any reading options, or the path alone.
 
     ``path`` is a file, folder or glob pattern, or a list of them that form one record. From Python
@@ -17,11 +28,6 @@ class Source(ReadOptions):
     """
 
     path: OneOrMore[FileOrData] = Field(validation_alias=AliasChoices("path", "data"))
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_bare_path(cls, given: Any) -> Any:
-        return given if isinstance(given, Mapping | Source) else {"path": given}
 
     @property
     def data(self) -> Any:

@@ -1,7 +1,7 @@
 """The weather at one place, and its wind and air density at any height."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ _USUAL_HEIGHTS = {"temperature": 2.0, "density": 2.0}
 _LEAST_RATIO = 1.2
 
 
-class Level(NamedTuple):
+class WeatherLevel(NamedTuple):
     """One quantity at one height: `nominal` as the source names it, `height` above ground [m]."""
 
     nominal: float
@@ -48,13 +48,12 @@ class Level(NamedTuple):
 class Weather:
     """Levels of each quantity, highest first, on shared timestamps [ns].
 
-    `counts` has how many steps were changed, by reason: a quantity whose value was implausible,
-    or a shear exponent that was ``unknown``, ``bounded``, or ``steep`` (above 1).
+    `implausible` counts the values of each quantity that were taken as missing.
     """
 
     stamps: Ints
-    levels: dict[str, list[Level]]
-    counts: Counter[str] = field(default_factory=Counter)
+    levels: dict[str, list[WeatherLevel]]
+    implausible: Counter[str]
 
     def surface(self, quantity: Quantity) -> Floats | None:
         """A quantity that has no height, if the weather holds it."""
@@ -69,10 +68,12 @@ class Weather:
             return values_at(self.stamps, values, stamps) if np.ndim(values) else values
 
         levels = {
-            quantity: [Level(old.nominal, moved(old.height), moved(old.values)) for old in found]
+            quantity: [
+                WeatherLevel(old.nominal, moved(old.height), moved(old.values)) for old in found
+            ]
             for quantity, found in self.levels.items()
         }
-        return Weather(stamps, levels, self.counts)
+        return Weather(stamps, levels, self.implausible)
 
 
 def weather_from(record: Record, *, intervals: bool = True) -> Weather:
@@ -93,9 +94,9 @@ def weather_from(record: Record, *, intervals: bool = True) -> Weather:
         return column
 
     ground = next(map(values, record.find("displacement_height")), 0.0)
-    levels: dict[str, list[Level]] = {}
+    levels: dict[str, list[WeatherLevel]] = {}
     for quantity in _USED:
-        found: dict[float, Level] = {}
+        found: dict[float, WeatherLevel] = {}
         for channel in record.find(quantity):
             nominal = channel.height
             if nominal is None:
@@ -104,12 +105,12 @@ def weather_from(record: Record, *, intervals: bool = True) -> Weather:
                 nominal = np.nan if quantity == "speed" else _USUAL_HEIGHTS.get(quantity, 0.0)
             if nominal not in found and not np.isnan(column := values(channel)).all():
                 height = nominal + ground if channel.above_displacement else nominal
-                found[nominal] = Level(nominal, height, column)
+                found[nominal] = WeatherLevel(nominal, height, column)
         levels[quantity] = list(found.values())
     return Weather(stamps, levels, counts)
 
 
-def speed_levels(weather: Weather, height: float, profile: Height) -> list[Level]:
+def speed_levels(weather: Weather, height: float, profile: Height) -> list[WeatherLevel]:
     """The level from which `hub_speed` starts, then its partner if there is one."""
     levels = weather.levels["speed"]
     if not levels:
@@ -147,8 +148,12 @@ def roughness_length(weather: Weather, profile: Height) -> float | Floats | None
     return weather.surface("roughness") if profile.roughness is None else profile.roughness
 
 
-def hub_speed(weather: Weather, height: float, profile: Height) -> Floats:
-    """Wind speed [m/s] at `height` [m]. A level at that very height is used as it is."""
+def hub_speed(weather: Weather, height: float, profile: Height, counts: Counter[str]) -> Floats:
+    """Wind speed [m/s] at `height` [m]. A level at that very height is used as it is.
+
+    `counts` is raised to the number of steps whose shear exponent was ``unknown``, ``bounded``,
+    or ``steep`` (above 1).
+    """
     levels = speed_levels(weather, height, profile)
     start, method = levels[0], height_method(weather, profile)
     if np.isnan(start.nominal) or np.all(start.height == height):
@@ -179,13 +184,13 @@ def hub_speed(weather: Weather, height: float, profile: Height) -> Floats:
     if method != "hourly-exponent":
         return between_levels(height, *pair, logarithmic=method == "logarithmic")
     exponent, stood_in = hourly_exponent(*pair)
-    weather.counts["unknown"] += stood_in
+    counts |= Counter(unknown=stood_in)
     if profile.exponent_bounds:
         bounded = np.clip(exponent, *profile.exponent_bounds)
-        weather.counts["bounded"] += int(np.count_nonzero(np.abs(bounded - exponent) > 0))
+        counts |= Counter(bounded=int(np.count_nonzero(np.abs(bounded - exponent) > 0)))
         exponent = bounded
     elif height > upper.nominal:
-        weather.counts["steep"] += int(np.count_nonzero(exponent > 1))
+        counts |= Counter(steep=int(np.count_nonzero(exponent > 1)))
     return power_law(height, upper.values, upper.height, exponent)
 
 
@@ -226,11 +231,11 @@ def _plausible(quantity: str, values: Floats) -> Floats:
     return np.where(implausible(quantity, values), np.nan, values)
 
 
-def _nearest_first(levels: list[Level], height: float) -> list[Level]:
+def _nearest_first(levels: list[WeatherLevel], height: float) -> list[WeatherLevel]:
     return sorted(levels, key=lambda level: abs(level.nominal - height))
 
 
-def _between(height: float, levels: list[Level]) -> Floats:
+def _between(height: float, levels: list[WeatherLevel]) -> Floats:
     one, two = levels[:2]
     return between_levels(height, one.values, one.height, two.values, two.height)
 

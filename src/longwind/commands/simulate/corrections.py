@@ -50,7 +50,7 @@ class WindCorrections:
         self._masts: dict[int, tuple[Position | None, MastWind]] = {}
         for number, station in enumerate(self._listed, 1):
             with under(f"Station {station.name or number}", as_key):
-                position = station.position
+                position = position_of(station)
                 if position is None and weather.grid:
                     position = position_of(self._station(station, number))
                 self.sites.append(weather.node_weights(position))
@@ -91,7 +91,7 @@ class WindCorrections:
         }
 
     def _station(self, station: StationSource, number: int) -> WindSeries:
-        series = placed(self._inputs.wind(station, f"station {number}"), station.position)
+        series = placed(self._inputs.wind(station, f"station {number}"), position_of(station))
         return replace(series, source=station.name or series.source)
 
     def _correction(self, cluster: PlantCluster) -> SpeedCorrection | None:
@@ -214,7 +214,7 @@ def _describe_fit(model: Estimator, height: float | None) -> Iterator[Message]:
         yield note("fit.site_height", f"The {model.name} fit gives the wind at {height:g} m.")
     if not model.keeps_spread:
         yield warning(
-            "fit.narrows_power",
+            "fit.narrow_at_hub",
             f"The {model.name} fit narrows the spread of speeds, which biases the energy.",
         )
     yield from (

@@ -16,9 +16,10 @@ from longwind.commands.simulate.schema import (
     Register,
     StationSource,
     TurbineChoice,
+    TurbineType,
 )
 from longwind.core.errors import InputError, under, unknown_name
-from longwind.core.messages import Message, as_key, note, warning
+from longwind.core.messages import Message, as_key
 from longwind.core.period import moment
 from longwind.core.series import WindSeries
 from longwind.core.settings import in_memory
@@ -28,7 +29,6 @@ from longwind.io.cells import read_cells, to_numbers
 from longwind.io.files import expand, source_name
 from longwind.io.loader import load
 from longwind.io.register import read_register
-from longwind.io.remarks import listed
 from longwind.io.source import Source
 from longwind.io.zones import parse_zone
 from longwind.power.catalogue import find_turbine
@@ -37,6 +37,7 @@ from longwind.power.fleet.meter import Meter
 from longwind.power.fleet.plants import Plant, TurbineGroup
 from longwind.power.fleet.settings import SavedFit
 from longwind.power.fleet.simulation import FleetPart
+from longwind.power.fleet.weather import position_of
 
 
 class FleetInputs:
@@ -73,13 +74,7 @@ class FleetInputs:
 
     def factors(self) -> Factors | None:
         """Those of an earlier run, if the fleet names any."""
-        if (factors := self.fleet.correction.factors) is None:
-            return None
-        name = "an earlier run" if in_memory(factors) else factors.name
-        self.messages.append(
-            note("fleet.stored_factors", f"The factors of {name} were applied, none fitted.")
-        )
-        if in_memory(factors):
+        if in_memory(factors := self.fleet.correction.factors):
             return factors
         with under("'correction.factors'"):
             document = read_json(self.add(factors), "factors", FACTORS_VERSION)
@@ -90,23 +85,12 @@ class FleetInputs:
         plants = []
         for number, farm in enumerate(self.fleet.farm, 1):
             with under(f"'farm[{number}]'", as_key):
-                plants.append(self._farm(farm, f"Farm {number}"))
+                plants.append(self._plant(farm, f"Farm {number}"))
         if repeated := [name for name, n in Counter(p.name for p in plants).items() if n > 1]:
             raise InputError(f"Two farms have the 'name' {repeated[0]!r}.")
         if self.fleet.plants:
             with under("'register'", as_key):
                 plants += self._register(self.fleet.plants)
-        odd = (
-            p.name for p in plants if not 0.01 * p.groups[0].turbine.nameplate < p.capacity < 1e7
-        )
-        if names := listed(odd, 3):
-            self.messages.append(
-                warning(
-                    "fleet.capacity",
-                    f"The capacity of {names} is implausible for one plant.",
-                    "Check its unit.",
-                )
-            )
         return plants
 
     def parts(self, name: str, plants: list[Plant], stored: Factors | None) -> list[FleetPart]:
@@ -130,14 +114,6 @@ class FleetInputs:
         if empty := [part.of for part in parts if not part.plants]:
             names = dict.fromkeys(filter(None, (n for p in plants for n in (p.region, p.name))))
             raise unknown_name("farm or region in 'production.of':", empty[0], names)
-        if parts and rest.plants and (fleet.correction.power or fleet.correction.speed):
-            self.messages.append(
-                warning(
-                    "production.uncovered",
-                    f"No production covers {listed((p.name for p in rest.plants), 3)}, so no "
-                    "variant corrects them with one.",
-                )
-            )
         for part, rules in zip(parts, fleet.production, strict=False):
             part.key = f"'production{f'[{part.number + 1}]' * (len(fleet.production) > 1)}'"
             with under(part.key, as_key):
@@ -172,72 +148,44 @@ class FleetInputs:
                 )
         return stations
 
-    def _farm(self, farm: FarmTable, name: str) -> Plant:
-        groups = [
-            self._group(
-                kind.changed(hub_height=kind.hub_height or farm.hub_height),
-                kind.count,
-                kind.capacity_mw and 1000 * kind.capacity_mw,
-            )
-            for kind in farm.types or [farm]
-        ]
-        fit = farm.fit or self.fleet.correction.fit
+    def _register(self, register: Register) -> list[Plant]:
+        """Each row is read as a ``[[farm]]``."""
+        path = self.add(register.path)
+        table = read_register(register.changed(path=path), self.zone, self.messages)
+        usual = {key: getattr(register, key) for key in TurbineChoice.model_fields}
+        plants = []
+        for line, row in _rows(table):
+            where = f"{table.attrs['source']}, {table.index.name} {line}"
+            if capacity := row.pop("capacity", None):
+                row |= {"capacity_mw": capacity / 1000, "count": None}
+            elif "count" not in row:
+                raise InputError(f"{where}: there is no capacity.")
+            keys = ({"hub_height": register.hub_height} if "turbine" in row else usual) | row
+            farm = FarmTable.parse(keys, Path() if in_memory(path) else path.parent, where)
+            with under(where):
+                plants.append(self._plant(farm, f"Line {line}"))
+        return plants
+
+    def _plant(self, farm: FarmTable, name: str) -> Plant:
+        fit, date = farm.fit or self.fleet.correction.fit, farm.commissioned
         return Plant(
             name=farm.name or name,
-            groups=tuple(groups),
+            groups=tuple(self._group(kind, farm.hub_height) for kind in farm.types or [farm]),
             wakes=farm.wakes or self.fleet.wakes,
-            position=farm.position,
+            position=position_of(farm),
             region=farm.region,
-            commissioned=None
-            if farm.commissioned is None
-            else moment(farm.commissioned, self.zone),
+            commissioned=date and moment(date, self.zone),
             fit=fit and self._fits.setdefault(fit.key, fit),
         )
 
-    def _register(self, register: Register) -> Iterator[Plant]:
-        folder = Path() if in_memory(register.path) else register.path.parent
-        table = read_register(
-            register.changed(path=self.add(register.path)), self.zone, self.messages
-        )
-        fit = self.fleet.correction.fit
-        fit = fit and self._fits.setdefault(fit.key, fit)
-        for line, row in _rows(table):
-            where = f"{table.attrs['source']}, {table.index.name} {line}"
-            keys = {
-                "turbine": row.get("turbine"),
-                "hub_height": row.get("hub_height", register.hub_height),
-            }
-            choice = TurbineChoice.parse(keys, folder, where)
-            if choice.turbine is None:
-                choice = register.changed(hub_height=choice.hub_height)
-            with under(where):
-                if "capacity" not in row and "count" not in row:
-                    raise InputError("there is no capacity.")
-                group = self._group(choice, row.get("count"), row.get("capacity"))
-            yield Plant(
-                name=row.get("name", f"Line {line}"),
-                groups=(group,),
-                wakes=self.fleet.wakes,
-                position=(row["latitude"], row["longitude"]) if "latitude" in row else None,
-                region=row.get("region", ""),
-                commissioned=row.get("commissioned"),
-                fit=fit,
-            )
-
-    def _group(self, choice: TurbineChoice, count: float | None, kw: float | None) -> TurbineGroup:
+    def _group(self, kind: TurbineType, farm_height: float | None) -> TurbineGroup:
         given, height = GRUBER_TURBINE if self.fleet.preset == "gruber" else (None, None)
-        given = given if choice.turbine is None else choice.turbine
-        height = choice.hub_height or height
-        if given is None or height is None:
-            raise InputError(
-                f"the key '{'turbine' if given is None else 'hub_height'}' is missing."
-            )
-        key = (
-            id(given) if in_memory(given) else given,
-            choice.nameplate_kw,
-            choice.diameter,
-            choice.table,
-        )
+        given = given if kind.turbine is None else kind.turbine
+        if given is None:
+            raise InputError("the key 'turbine' is missing.")
+        if (height := kind.hub_height or farm_height or height) is None:
+            raise InputError("the key 'hub_height' is missing.")
+        key = id(given) if in_memory(given) else given, kind.nameplate_kw, kind.diameter, kind.table
         if (turbine := self._turbines.get(key)) is None:
             with under("'turbine'"):
                 turbine = find_turbine(given, nameplate=key[1], diameter=key[2], table=key[3])
@@ -245,7 +193,8 @@ class FleetInputs:
             self.messages += turbine.messages
             if turbine.files and not in_memory(given):
                 self.add(*turbine.files)
-        return TurbineGroup(turbine, kw / turbine.nameplate if kw else count or 0.0, height)
+        count = kind.count or 1000 * (kind.capacity_mw or 0) / turbine.nameplate
+        return TurbineGroup(turbine, count, height)
 
     def _with_measured_wakes(self, plant: Plant, part: FleetPart) -> Plant:
         if plant.wakes.power_curve != "measured":
@@ -256,13 +205,6 @@ class FleetInputs:
                 "production 'of' that farm alone."
             )
         part.wake_curve = curve = part.meter.wake_curve(plant.wakes.measured_limit)
-        self.messages.append(
-            note(
-                "fleet.measured_wakes",
-                f"The wake losses of {plant.name} come from {curve['count'].sum():,} steps of "
-                "its own records, those that are held out for scoring included.",
-            )
-        )
         points = list(curve["efficiency"].clip(upper=1.5).items())
         return replace(plant, wakes=plant.wakes.changed(power_curve=points))
 

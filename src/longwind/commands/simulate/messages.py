@@ -22,6 +22,31 @@ _CHANGES = {
 }
 
 
+def about_plants(run: FleetRun, plants: Sequence[Plant]) -> Iterator[Message]:
+    """Odd capacities, and what corrects the plants."""
+    odd = (p.name for p in plants if not 0.01 * p.groups[0].turbine.nameplate < p.capacity < 1e7)
+    if names := listed(odd, 3):
+        yield warning(
+            "fleet.capacity", f"The capacity of {names} is implausible.", "Check its unit."
+        )
+    if run.stored:
+        name = getattr(run.rules.factors, "name", "an earlier run")
+        yield note("fleet.stored_factors", f"The factors of {name} were applied, none fitted.")
+    for part in run.parts:
+        if part.number and part.of is None and (run.rules.power or run.rules.speed):
+            yield warning(
+                "production.uncovered",
+                f"No production covers {listed((p.name for p in part.plants), 3)}, so no variant "
+                "corrects them with one.",
+            )
+        if part.wake_curve is not None:
+            yield note(
+                "fleet.measured_wakes",
+                f"The wake losses of {part.name} come from {part.wake_curve['count'].sum():,} "
+                "steps of its own records, those that are held out for scoring included.",
+            )
+
+
 def about_model(fleet: Fleet, plants: Sequence[Plant]) -> Iterator[Message]:
     """What the model leaves out."""
     if not any(plant.applied_wakes.kinds for plant in plants):

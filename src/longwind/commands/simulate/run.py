@@ -11,7 +11,12 @@ import pandas as pd
 from longwind.commands.result import Run
 from longwind.commands.simulate.corrections import WindCorrections
 from longwind.commands.simulate.inputs import FleetInputs
-from longwind.commands.simulate.messages import about_model, about_power, about_weather
+from longwind.commands.simulate.messages import (
+    about_model,
+    about_plants,
+    about_power,
+    about_weather,
+)
 from longwind.commands.simulate.result import Simulation
 from longwind.commands.simulate.schema import Fleet
 from longwind.commands.simulate.settings import SimulateSettings
@@ -97,19 +102,11 @@ def run(settings: SimulateSettings) -> Simulation:
     inputs = FleetInputs(fleet)
     name, done, wind = _simulate(inputs, settings)
     engine, plants = done.engine, [plant for part in done.parts for plant in part.plants]
-    power, long_run = (
-        pd.DataFrame(
-            {
-                v: sum(done.power(v, part, fixed=fixed) for part in done.parts)
-                for v in done.variants
-            },
-            done.index,
-        )
-        for fixed in (False, True)
-    )
+    power, long_run = done.total(fixed=False), done.total(fixed=True)
     capacity = pd.Series(sum(part.capacity for part in done.parts), done.index)
     if (gaps := int(long_run.isna().any(axis=1).sum())) == len(power):
         raise InputError("'weather': no step has all that is needed for the power of every plant.")
+    inputs.messages += about_plants(done, plants)
     inputs.messages += about_model(fleet, plants)
     inputs.messages += about_weather(done, plants)
     inputs.messages += about_power(power, capacity, gaps)

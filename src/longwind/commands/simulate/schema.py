@@ -1,6 +1,5 @@
 """The fleet file. The tables that describe the model are in `longwind.power.fleet.settings`."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -18,7 +17,6 @@ from longwind.core.errors import InputError, require_choice, under
 from longwind.core.period import moment
 from longwind.core.settings import HubHeight, Settings, as_list, in_memory
 from longwind.estimators.wind_index import IndexForm
-from longwind.io.options import Position
 from longwind.io.register import RegisterSource
 from longwind.io.source import Source
 from longwind.power.fleet.factors import Factors
@@ -76,13 +74,6 @@ class Placed(Settings):
             raise ValueError("'latitude' and 'longitude' go together")
         return self
 
-    @property
-    def position(self) -> Position | None:
-        """Latitude and longitude, if they are given."""
-        if self.latitude is None or self.longitude is None:
-            return None
-        return self.latitude, self.longitude
-
 
 class StationSource(Placed, Source):
     """``[[station]]``."""
@@ -124,11 +115,6 @@ class FarmTable(Placed, TurbineType):
 
 class Register(TurbineChoice, RegisterSource):
     """``[register]``; its turbine and hub height serve the rows that name none."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_bare_path(cls, given: Any) -> Any:
-        return given if isinstance(given, Mapping | Register) else {"path": given}
 
 
 class LongRunRules(Settings):

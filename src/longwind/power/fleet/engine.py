@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,7 +19,6 @@ from longwind.core.parallel import unordered_map
 from longwind.core.period import Period
 from longwind.core.progress import track
 from longwind.core.turbine import STANDARD_DENSITY
-from longwind.power.air import PLAUSIBLE
 from longwind.power.fleet.plants import FarmCurveBuilder, Plant
 from longwind.power.fleet.settings import Air, Power, Smoothing
 from longwind.power.fleet.weather import FleetWeather, NodeWeights, SiteWeather
@@ -70,7 +70,8 @@ class Totals:
     means : dict
         Mean hub speed and capacity factor, by cluster number and variant.
     counts : Counter
-        The most steps that were changed at any site, by the reasons of `Weather.counts`.
+        The most steps that were changed at any site, by reason: an implausible quantity, or
+        what `hub_speed` counts.
     """
 
     growing: dict[tuple[str, int], Floats] = field(default_factory=dict)
@@ -90,14 +91,14 @@ class Totals:
         self.counts |= other.counts
 
 
-class _Batch(NamedTuple):
-    clusters: dict[int, PlantCluster]
-    sites: dict[NodeWeights, SiteWeather]
-    corrections: dict[str, dict[int, SpeedCorrection | None]]
-    sampled: Mapping[int, Ints]
-    rules: Power
-    air: Air
-    smoothing: Smoothing | None
+class _Job(NamedTuple):
+    """A cluster with its weather, its correction in each variant, and the steps to sample."""
+
+    number: int
+    cluster: PlantCluster
+    site: SiteWeather
+    corrections: dict[str, SpeedCorrection | None]
+    sampled: Ints | None
 
 
 def form_clusters(
@@ -139,13 +140,20 @@ class Engine:
 
         A variant with an empty list is left out. Each part's `sampled` steps are kept for fits.
         """
-        corrections = {variant: each for variant, each in corrections.items() if each}
+
+        def job(number: int) -> _Job:
+            cluster = self.clusters[number]
+            own = {variant: each[number] for variant, each in corrections.items() if each}
+            site = self.weather.site(cluster.weights)
+            return _Job(number, cluster, site, own, (sampled or {}).get(cluster.part))
+
         groups = list(self._groups())
-        batches = (self._batch(numbers, corrections, sampled or {}) for numbers in groups)
+        batches = (list(map(job, numbers)) for numbers in groups)
+        simulate = partial(_simulate, self.power, self.air, self.smoothing)
         small = len(self.clusters) * len(self.weather.index) < _SMALL_RUN
         workers = self.workers or (1 if small else None)
         totals, waiting, due = Totals(), {}, 0
-        finished = unordered_map(_simulate, batches, workers=workers, scheduler=self.scheduler)
+        finished = unordered_map(simulate, batches, workers=workers, scheduler=self.scheduler)
         with closing(finished):
             for position, batch in track(finished, label, len(groups)):
                 # Sum in a fixed order, so that rounding does not depend on which worker is quick.
@@ -169,30 +177,6 @@ class Engine:
             nodes |= own
         yield batch
 
-    def _batch(
-        self,
-        numbers: list[int],
-        corrections: Mapping[str, Sequence[SpeedCorrection | None]],
-        sampled: Mapping[int, Ints],
-    ) -> _Batch:
-        clusters = {number: self.clusters[number] for number in numbers}
-        return _Batch(
-            clusters,
-            {cluster.weights: self.weather.site(cluster.weights) for cluster in clusters.values()},
-            {
-                name: {number: each[number] for number in numbers}
-                for name, each in corrections.items()
-            },
-            {
-                cluster.part: sampled[cluster.part]
-                for cluster in clusters.values()
-                if cluster.part in sampled
-            },
-            self.power,
-            self.air,
-            self.smoothing,
-        )
-
 
 def _accumulate(sums: dict[Any, Floats], key: Any, power: Floats, first: int = 0) -> None:
     if key not in sums:
@@ -201,41 +185,32 @@ def _accumulate(sums: dict[Any, Floats], key: Any, power: Floats, first: int = 0
 
 
 def _wind(
-    batch: _Batch, site: SiteWeather, height: float
-) -> tuple[Floats, float | Floats, Counter[str]]:
-    counted, air = site.with_own_counts(), batch.air
-    density: float | Floats = air.density or STANDARD_DENSITY
-    if batch.rules.needs_density and air.density is None:
-        density = counted.density(height, air)
-    speed, counts = counted.speed(height), Counter[str]()
-    for node, _ in counted.nodes:
-        counts |= node.counts
-    if not np.ndim(density):
-        counts = Counter({why: n for why, n in counts.items() if why not in PLAUSIBLE})
-    return speed, density, counts
+    site: SiteWeather, height: float, rules: Power, air: Air, counts: Counter[str]
+) -> tuple[Floats, float | Floats]:
+    """Speed and density at a height."""
+    if air.density or not rules.needs_density:
+        return site.speed(height, counts), air.density or STANDARD_DENSITY
+    for node, _ in site.nodes:
+        counts |= node.implausible
+    return site.speed(height, counts), site.density(height, air)
 
 
 def _mean(values: Floats) -> float:
     return np.nan if np.isnan(values).all() else float(np.nanmean(values))
 
 
-def _simulate(batch: _Batch) -> Totals:
+def _simulate(rules: Power, air: Air, smoothing: Smoothing | None, batch: list[_Job]) -> Totals:
     totals = Totals()
     known: dict[tuple[NodeWeights, float], tuple[Floats, float | Floats]] = {}
-    for number, cluster in batch.clusters.items():
-        site = batch.sites[cluster.weights]
-        curves = FarmCurveBuilder(batch.rules, batch.smoothing, site.roughness()).build(
-            cluster.plants
-        )
+    for number, cluster, site, corrections, steps in batch:
+        curves = FarmCurveBuilder(rules, smoothing, site.roughness()).build(cluster.plants)
         known = {key: wind for key, wind in known.items() if key[0] == cluster.weights}
-        for curve in curves:
-            if (cluster.weights, curve.height) not in known:
-                speed, density, counts = _wind(batch, site, curve.height)
-                known[cluster.weights, curve.height] = speed, density
-                totals.counts |= counts
+        for height in (curve.height for curve in curves):
+            if (cluster.weights, height) not in known:
+                known[cluster.weights, height] = _wind(site, height, rules, air, totals.counts)
         winds = [known[cluster.weights, curve.height] for curve in curves]
-        for order, (variant, corrections) in enumerate(batch.corrections.items()):
-            correct, power, mean_speed = corrections[number], np.zeros(len(winds[0][0])), 0.0
+        for order, (variant, correct) in enumerate(corrections.items()):
+            power, mean_speed = np.zeros(len(winds[0][0])), 0.0
             for curve, (free, density) in zip(curves, winds, strict=True):
                 speed = correct(site, curve.height, free) if correct else free
                 power += curve.power(speed, density)
@@ -246,7 +221,7 @@ def _simulate(batch: _Batch) -> Totals:
             if order == 0:
                 key = cluster.part, cluster.plants[0].region
                 _accumulate(totals.regions, key, power.astype(np.float32), cluster.first)
-        if (steps := batch.sampled.get(cluster.part)) is not None:
+        if steps is not None:
             kept = [(v[steps], rho if isinstance(rho, float) else rho[steps]) for v, rho in winds]
             totals.samples.append(ClusterSample(cluster, site.roughness(), kept))
     return totals

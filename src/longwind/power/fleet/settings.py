@@ -1,13 +1,11 @@
 """The tables of a fleet file that describe the model, its calibration and its scores."""
 
-from collections.abc import Mapping
 from datetime import tzinfo
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import pandas as pd
 from pydantic import (
     AfterValidator,
-    AliasChoices,
     BeforeValidator,
     Field,
     NonNegativeFloat,
@@ -22,7 +20,7 @@ from longwind.core.period import Period
 from longwind.core.settings import FileOrData, Settings, ShearExponent, as_list, in_memory
 from longwind.core.timestamps import wall_clock
 from longwind.core.turbine import RatioCurve
-from longwind.io.source import Source
+from longwind.io.source import PathTable, Source
 from longwind.io.zones import parse_zone
 from longwind.power.air import PLAUSIBLE, DensityLaw
 from longwind.power.height import TERRAIN_EXPONENTS
@@ -240,18 +238,12 @@ class StationRules(Settings):
     min_month_coverage: Share = 0.0
 
 
-class SavedFit(Settings):
+class SavedFit(PathTable):
     """A long-term correction that gives a plant's wind: a table, or its ``path`` alone."""
 
-    path: FileOrData = Field(validation_alias=AliasChoices("path", "data"))
     site_height: PositiveFloat | None = None
     exponent: Exponent | None = None
     references: Annotated[list[Source], BeforeValidator(as_list)] = Field(default_factory=list)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_bare_path(cls, given: Any) -> Any:
-        return given if isinstance(given, Mapping | SavedFit) else {"path": given}
 
     @property
     def key(self) -> str:

@@ -152,6 +152,11 @@ class FleetRun:
         capacity = sum(plant.capacity for plant in part.plants) if fixed else part.capacity
         return np.minimum(power * monthly[self.months], capacity if self.rules.cap else np.inf)
 
+    def total(self, *, fixed: bool) -> pd.DataFrame:
+        """The `power` of the whole fleet in each variant."""
+        sums = {v: sum(self.power(v, p, fixed=fixed) for p in self.parts) for v in self.variants}
+        return pd.DataFrame(sums, self.index)
+
     def regions(self) -> pd.DataFrame:
         """Each region's share of its part [kW], so that they sum to the fleet even under a cap."""
         columns: dict[str, Any] = {}

@@ -98,11 +98,10 @@ def with_record(series: WindSeries, source: Source) -> WindSeries:
     return replace(series, record=record, alone=series.alone or edited)
 
 
-def position_of(series: WindSeries) -> Position | None:
-    """Latitude and longitude, if both are known."""
-    if series.latitude is None or series.longitude is None:
-        return None
-    return series.latitude, series.longitude
+def position_of(placed: Any) -> Position | None:
+    """The latitude and longitude of a series, farm or station, if both are known."""
+    position = placed.latitude, placed.longitude
+    return None if None in position else position
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +111,10 @@ class SiteWeather:
     nodes: tuple[tuple[Weather, float], ...]
     profile: Height
 
-    def speed(self, height: float) -> Floats:
-        """[m/s]."""
-        speeds = [weight * hub_speed(node, height, self.profile) for node, weight in self.nodes]
+    def speed(self, height: float, counts: Counter[str] | None = None) -> Floats:
+        """[m/s]; `counts` is that of `hub_speed`."""
+        counts = Counter() if counts is None else counts
+        speeds = [w * hub_speed(node, height, self.profile, counts) for node, w in self.nodes]
         return np.maximum(np.sum(speeds, axis=0), 0.0)
 
     def density(self, height: float, air: Air) -> Floats:
@@ -134,19 +134,12 @@ class SiteWeather:
         lengths = roughness_length(max(self.nodes, key=lambda node: node[1])[0], self.profile)
         return None if lengths is None else float(np.nanmean(lengths))
 
-    def with_own_counts(self) -> "SiteWeather":
-        """The same weather, with its own counts of what `speed` had to stand in for."""
-        nodes = tuple((replace(node, counts=Counter(node.counts)), w) for node, w in self.nodes)
-        return SiteWeather(nodes, self.profile)
-
 
 class FleetWeather:
     """The weather of a fleet. Call `load` with every site's nodes before asking for a `site`.
 
     Attributes
     ----------
-    files : list of Path
-        Empty for data in memory.
     index, step
         The timestamps of the whole run: interval starts in UTC, without gaps.
     messages : list of Message
@@ -157,14 +150,14 @@ class FleetWeather:
         self, source: WeatherSource, profile: Height, zone: tzinfo, messages: list[Message]
     ) -> None:
         self.source, self.profile, self._zone, self.messages = source, profile, zone, messages
-        self.files = [] if any(map(in_memory, source.path)) else expand(source.path)
+        files = [] if any(map(in_memory, source.path)) else expand(source.path)
         self.height_text = "The weather's own, unchanged"
         self.grid = None
         # Of thousands of daily files, one of each ending is opened to see whether it is a grid.
-        by_ending = {file.suffix: file for file in self.files}
+        by_ending = {file.suffix: file for file in files}
         if endings := [ending for ending, file in by_ending.items() if is_grid(file)]:
-            self.grid = open_grid([file for file in self.files if file.suffix in endings])
-            if others := listed((f.name for f in self.files if f.suffix not in endings), 3):
+            self.grid = open_grid([file for file in files if file.suffix in endings])
+            if others := listed((f.name for f in files if f.suffix not in endings), 3):
                 fact = warning("weather.no_grid", f"Weather: left out, being no grids: {others}.")
                 messages.append(fact)
         self._node = lru_cache(_KEPT_NODES)(self._read)
@@ -250,9 +243,7 @@ class FleetWeather:
                 "height.weather_unknown",
                 "The weather gives no height for its speed, which was taken as the speed at "
                 "the hub.",
-                "State it with ",
-                Option("weather.height", in_file=True),
-                ".",
+                *("State it with ", Option("weather.height", in_file=True), "."),
             )
         elif hubs != [start]:
             used = levels[: 1 if method in ("hellman", "log-profile") else 2]

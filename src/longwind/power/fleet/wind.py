@@ -100,8 +100,7 @@ def fit_station(
     series, missing, removed = clean_station(
         series, stuck_hours=rules.stuck_hours, min_month_coverage=rules.min_month_coverage
     )
-    site = weather.site(weather.node_weights(position)).with_own_counts()
-    speed = np.where(fitted, site.speed(height), np.nan)
+    speed = np.where(fitted, weather.site(weather.node_weights(position)).speed(height), np.nan)
     modelled = WindSeries(
         frame=wind_frame(weather.index, speed), step=weather.step, source="the weather"
     )
