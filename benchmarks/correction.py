@@ -21,7 +21,7 @@ import windkit
 
 import longwind as lw
 from longwind.core.directions import from_components
-from longwind.core.noise import ar1
+from longwind.core.statistics import ar1
 
 BRIGHTWIND = """
 import sys

@@ -18,11 +18,10 @@ from scipy.optimize import minimize
 
 import longwind as lw
 from longwind.core.parallel import unordered_map
-from longwind.estimators.prediction import expected_speed
+from longwind.estimators.base import expected_speed
 from longwind.prepare.pairing import align, pair
-from longwind.validation.campaigns import find_campaigns
 from longwind.validation.constants import UncertaintyConstants
-from longwind.validation.trials import Trials, Variant
+from longwind.validation.trials import Trials, Variant, find_campaigns
 from longwind.validation.uncertainty import uncertainty_terms
 
 #: Campaign lengths, with the months between their starts.

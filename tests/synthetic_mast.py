@@ -5,8 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from longwind.core.record import Channel, Record
-from longwind.core.series import WindSeries, wind_frame
+from longwind.core.series import Channel, Record, WindSeries, wind_frame
 from longwind.core.timestamps import infer_step, to_utc
 from longwind.prepare.options import SiteOptions
 from longwind.prepare.site import prepare_site

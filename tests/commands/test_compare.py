@@ -11,8 +11,7 @@ import pytest
 import longwind as lw
 from longwind.commands.compare import run as workflow
 from longwind.core.messages import Option, in_terminal, warning
-from longwind.core.parallel import unordered_map
-from longwind.core.progress import listening
+from longwind.core.parallel import listening, unordered_map
 from longwind.core.series import as_series
 
 INDEX = pd.date_range("2017", "2021", freq="3h", inclusive="left", tz="UTC", name="time")
@@ -323,7 +322,7 @@ def test_a_checkpoint_is_never_served_stale(study, tmp_path, monkeypatch):
     ):
         changes |= change
         assert resumed(**changes) == []
-    monkeypatch.setattr("longwind.commands.compare.checkpoints.__version__", "99")
+    monkeypatch.setattr("longwind.commands.compare.run.__version__", "99")
     assert resumed(**changes) == []
 
     cut, edited, _ = sorted((tmp_path / "kept").iterdir())

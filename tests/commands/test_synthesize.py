@@ -10,8 +10,8 @@ from in_process import command
 from pytest import approx
 
 import longwind as lw
-from longwind.commands.synthesize.inputs import name_records
 from longwind.commands.synthesize.report import document
+from longwind.commands.synthesize.run import name_records
 from longwind.core.series import as_series
 from longwind.power import PowerCurve, find_turbine
 from longwind.report.document import Plot

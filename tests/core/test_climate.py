@@ -7,8 +7,8 @@ from pytest import approx
 from scipy.stats import weibull_min
 
 from longwind.core.climate import complete_years, long_term_mean, month_weights
-from longwind.core.noise import ar1, clip_keeping_sums
 from longwind.core.series import as_series
+from longwind.core.statistics import ar1, clip_keeping_sums
 from longwind.core.timestamps import calendar_months, hours_of_day
 from longwind.core.weibull import fit_weibull
 

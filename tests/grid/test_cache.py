@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from grid.layouts import SITE, era5_new, hours, merra2, speed
 
-from longwind.core.progress import listening
+from longwind.core.parallel import listening
 from longwind.io.grid import cache, extract
 from longwind.io.grid.api import open_grid, read_grid
 from longwind.io.grid.mesh import Node

@@ -20,10 +20,10 @@ from grid.layouts import (
 
 import longwind as lw
 from longwind.core.messages import by_level
-from longwind.io.grid import cf_time
 from longwind.io.grid import netcdf as netcdf_reader
 from longwind.io.grid.api import is_grid, read_grid
 from longwind.io.grid.fields import Field, identify
+from longwind.io.grid.netcdf_header import decode
 
 DAY = hours("2020-01-01")
 U, V = np.array([[2, 4], [3, 7]]), np.array([[-5, -3], [-6, -1]])  # the south first
@@ -325,7 +325,7 @@ def test_variables_are_known_by_name(name, long_name, field):
     ],
 )
 def test_time_units(value, units, expected):
-    assert cf_time.decode(np.array([value]), units)[0] == pd.Timestamp(expected).timestamp()
+    assert decode(np.array([value]), units)[0] == pd.Timestamp(expected).timestamp()
 
 
 @pytest.mark.parametrize("seed", range(10))

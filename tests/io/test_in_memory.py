@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import longwind as lw
+from longwind.io.api import input_files, load
 from longwind.io.cells import read_cells, to_numbers
-from longwind.io.loader import input_files, load
-from longwind.io.source import Source
+from longwind.io.options import Source
 from longwind.io.table import read_table
 
 TIMES = pd.date_range("2020-06-01", periods=4, freq="10min")

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import longwind as lw
-from longwind.io import limits
+from longwind.io import files as limits
 from longwind.io.files import expand, group_arguments
 from longwind.io.options import ReadOptions
 from longwind.io.table import read_table

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from longwind import InputError
-from longwind.core.record import Channel, Record
+from longwind.core.series import Channel, Record
 from longwind.power import PowerCurve, Turbine, find_turbine, long_term_production
 from longwind.power.energy import gross_energy, site_density
 from longwind.power.long_run import installed_capacity, summarise_long_run

@@ -20,10 +20,8 @@ from longwind.power import (
     wind_efficiency,
     with_efficiency,
 )
-from longwind.power.farms import curve_at_height
-from longwind.power.output import without_cut_out
-from longwind.power.smoothing import fit_sigma
-from longwind.power.wakes import thrust_efficiency
+from longwind.power.air import without_cut_out
+from longwind.power.farms import curve_at_height, fit_sigma, thrust_efficiency
 
 E82, V80 = find_turbine("E-82/2000").curve, find_turbine("V80-2.0").curve
 SPEEDS = [4, 8, 12, 16, 25, 28]

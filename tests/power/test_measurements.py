@@ -8,15 +8,22 @@ import pytest
 
 from longwind.core.series import as_series
 from longwind.power import clean_power, find_turbine, power_factors, score
-from longwind.power.factors import fit_scale_and_offset, scaled_speed
-from longwind.power.periods import aggregate, pooled_energy
-from longwind.power.production import curtailed, direction_agreement, first_row, resample
+from longwind.power.production import (
+    curtailed,
+    direction_agreement,
+    first_row,
+    fit_scale_and_offset,
+    resample,
+    scaled_speed,
+)
 from longwind.power.scores import (
+    aggregate,
     correlation_interval,
     correlation_test,
     describe,
     effective_count,
     mean_scores,
+    pooled_energy,
     strength,
 )
 from longwind.power.stations import choose_station, clean_station

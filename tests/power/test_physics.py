@@ -20,8 +20,8 @@ from longwind.power import (
     pressure_at,
     temperature_at,
 )
+from longwind.power.air import without_cut_out
 from longwind.power.height import turbulence_from_roughness
-from longwind.power.output import without_cut_out
 
 E82, V80 = find_turbine("E-82/2000"), find_turbine("V80-2.0")
 

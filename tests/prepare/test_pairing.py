@@ -9,8 +9,7 @@ from pytest import approx
 from synthetic_wind import frame, reference_wind, site_wind
 
 from longwind.core.series import as_series
-from longwind.prepare.averaging import average, to_intervals
-from longwind.prepare.pairing import pair, phase
+from longwind.prepare.pairing import average, pair, phase, to_intervals
 from longwind.prepare.shift import find_shift
 
 REFERENCE = reference_wind("2010", "2012")

@@ -9,7 +9,7 @@ from synthetic_mast import mast, prepare, removed, spoilt, warned, wind
 
 from longwind.core.errors import InputError
 from longwind.core.series import as_series
-from longwind.prepare.averaging import average
+from longwind.prepare.pairing import average
 from longwind.prepare.quality import clean_series
 
 INDEX, SPEED, DIRECTION = wind()

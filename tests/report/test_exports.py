@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from longwind.report.csv_file import write_csv
-from longwind.report.wind_files import write_tab
+from longwind.report.exports import write_csv, write_tab
 
 RANDOM = np.random.default_rng(0)
 SPEED = 8 * RANDOM.weibull(2, 20_000)

@@ -14,9 +14,14 @@ from longwind.synthesis.farms import TURBINES, farm_turbine
 from longwind.synthesis.model import draw
 from longwind.synthesis.options import DrawOptions
 from longwind.synthesis.preset import FARMS, PresetSite, preset_farms, preset_model
-from longwind.synthesis.published import heavy_tailed, light_tailed
+from longwind.synthesis.published import (
+    SeaBreezeWaves,
+    Waves,
+    diurnal_term,
+    heavy_tailed,
+    light_tailed,
+)
 from longwind.synthesis.site import ShearTable, day_and_night, fit_shear, sunrise_and_sunset
-from longwind.synthesis.waves import SeaBreezeWaves, Waves, diurnal_term
 
 DATES = dates_of_years(2001, 40)
 COLLGAR = FARMS[5]

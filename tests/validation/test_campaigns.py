@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from longwind.validation.campaigns import find_campaigns
+from longwind.validation.trials import find_campaigns
 
 HOUR = pd.Timedelta(hours=1)
 

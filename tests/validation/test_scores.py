@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import wasserstein_distance
 
 from longwind.core.series import wind_frame
-from longwind.validation.scores import score, score_sample
+from longwind.validation.trials import score, score_sample
 
 NAN = math.nan
 

@@ -3,8 +3,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from longwind.validation.differences import mean_difference, paired_differences
-from longwind.validation.summary import error_correlations, summarise
+from longwind.validation.summary import (
+    error_correlations,
+    mean_difference,
+    paired_differences,
+    summarise,
+)
 
 
 def errors_table(**methods):

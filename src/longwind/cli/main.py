@@ -69,3 +69,5 @@ def main() -> None:
         except InputError as error:
             typer.echo(f"Error: {error}", err=True)
             sys.exit(2)
+        finally:
+            gc.freeze()  # Python would search all those objects for garbage once more as it exits.

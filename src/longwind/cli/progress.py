@@ -8,7 +8,7 @@ from typing import Any
 
 import typer
 
-from longwind.core.progress import listening
+from longwind.core.parallel import listening
 
 
 @contextmanager

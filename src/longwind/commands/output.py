@@ -87,8 +87,7 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
 
 def notebook_html(result: Result) -> str:
     """The summary of the result's report, with styles that reach nothing else on the page."""
-    from longwind.report.layout import lay_out
-    from longwind.report.renderers import html
+    from longwind.report.renderers import html, lay_out
 
     module = module_of(result.run.command, "report")
     document = getattr(module, "overview", module.document)(result)
@@ -100,8 +99,7 @@ def _writers(result: Result, report: str, cover: dict[str, Any]) -> Writers:
     module = module_of(result.run.command, "report")
     if report == "none":
         return dict(module.files(result))
-    from longwind.report.layout import lay_out
-    from longwind.report.renderers import write_html, write_pdf
+    from longwind.report.renderers import lay_out, write_html, write_pdf
     from longwind.report.workbook import write_workbook
 
     document = module.document(result)

@@ -1,4 +1,4 @@
-"""One function over many items: in this process, on all local cores, or on a Dask cluster."""
+"""Long loops: their progress, and spreading them over local cores or a Dask cluster."""
 
 import os
 import signal
@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from itertools import chain, islice
 from multiprocessing.connection import Connection
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from longwind.core.errors import InputError
 from longwind.core.messages import Option
@@ -225,3 +225,28 @@ def _connect(address: str) -> Any:
             f"Cannot reach a Dask scheduler at {address!r}: {error}.",
             remedy=[Option("scheduler"), " takes an address such as tcp://127.0.0.1:8786."],
         ) from error
+
+
+#: Called with a label, the number of items done, and the total.
+Listener: TypeAlias = Callable[[str, int, int], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("progress_listener", default=None)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send the progress of everything inside the block to `listener`."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def track(items: Iterable[T], label: str, total: int) -> Iterator[T]:
+    """Yield `items`, telling the listener, if there is one, as each is done."""
+    tell = _listener.get() or (lambda label, done, total: None)
+    tell(label, 0, total)
+    for done, item in enumerate(items, 1):
+        yield item
+        tell(label, done, total)

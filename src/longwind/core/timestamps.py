@@ -1,4 +1,4 @@
-"""Timestamps as nanoseconds in UTC: their step, and their calendar fields."""
+"""Timestamps as nanoseconds in UTC: their step, their calendar fields, and blocks of them."""
 
 from datetime import tzinfo
 
@@ -95,3 +95,15 @@ def from_wall_clock(clock: pd.DatetimeIndex, zone: tzinfo) -> Ints:
     """The first moment [ns] at which the clocks of `zone` reach each reading."""
     summer = np.ones(len(clock), dtype=bool)
     return nanoseconds(clock.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward"))
+
+
+def time_blocks(index: pd.DatetimeIndex, length: int) -> Ints:
+    """The block of each timestamp: blocks last `length` [ns] from the first, and are numbered
+    without holes."""
+    stamps = nanoseconds(index)
+    return np.unique((stamps - stamps[0]) // length, return_inverse=True)[1]
+
+
+def equal_blocks(size: int, count: int) -> Ints:
+    """The block of each of `size` steps, cut into `count` runs of equal length."""
+    return np.arange(size) * count // size

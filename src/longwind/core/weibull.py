@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from longwind.core.arrays import Floats
-from longwind.core.solve import find_root
+from longwind.core.statistics import find_root
 
 WeibullFit: TypeAlias = Literal["empirical", "likelihood", "energy"]
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from longwind.core.directions import from_components
 from longwind.core.errors import InputError
-from longwind.core.noise import ar1
 from longwind.core.series import as_series, wind_frame
+from longwind.core.statistics import ar1
 from longwind.core.stored import to_json
 from longwind.estimators.base import Estimator, References
 from longwind.estimators.description import describe

@@ -16,9 +16,8 @@ from longwind.core.grouping import Grouping
 from longwind.core.messages import warning
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import DAY, from_nanoseconds, month_numbers, month_starts, nanoseconds
-from longwind.estimators.base import Estimator
+from longwind.estimators.base import Estimator, MinPairs
 from longwind.estimators.description import Description, Parameter, by_group
-from longwind.estimators.settings import MinPairs
 from longwind.prepare.pairing import Pairs
 
 GroupKind: TypeAlias = Literal["sector", "month", "hour", "day-night"]

@@ -15,10 +15,8 @@ from longwind.core.series import WindSeries, wind_frame
 from longwind.core.timestamps import HOUR, MONTH_NAMES, from_nanoseconds, nanoseconds, period_text
 from longwind.core.wind_tables import coverage, valid_steps, years_of_data
 from longwind.estimators.availability import best_reference_subsets, in_set
-from longwind.estimators.base import Estimator
-from longwind.estimators.prediction import expected_speed, predict_series
-from longwind.prepare.averaging import values_at
-from longwind.prepare.pairing import Pairs
+from longwind.estimators.base import Estimator, expected_speed, predict_series
+from longwind.prepare.pairing import Pairs, values_at
 from longwind.prepare.references import ReferenceSummary
 
 SHORT_REFERENCE_YEARS = 10

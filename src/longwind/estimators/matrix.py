@@ -12,9 +12,9 @@ from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.grouping import members
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import nanoseconds
+from longwind.estimators.base import Seed
 from longwind.estimators.grouped import GroupedEstimator
 from longwind.estimators.moments import fit_lines, pair_sums
-from longwind.estimators.settings import Seed
 from longwind.prepare.pairing import Pairs
 
 #: Each cell's distribution is kept as this many equally likely values for each state.

@@ -9,16 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from longwind.core.arrays import Floats
-from longwind.core.blocks import equal_blocks
 from longwind.core.climate import group_mean
-from longwind.core.noise import ar1
 from longwind.core.series import WindSeries
-from longwind.core.statistics import correlation
-from longwind.core.timestamps import HOUR, nanoseconds
-from longwind.estimators.base import Estimator
-from longwind.estimators.settings import Seed
-from longwind.prepare.averaging import values_later
-from longwind.prepare.pairing import Pairs
+from longwind.core.statistics import ar1, correlation
+from longwind.core.timestamps import HOUR, equal_blocks, nanoseconds
+from longwind.estimators.base import Estimator, Seed
+from longwind.prepare.pairing import Pairs, values_later
 
 #: The time in which the slow part of the residuals forgets, about that of a weather system [ns].
 _SLOW = 36 * HOUR

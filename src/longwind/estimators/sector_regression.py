@@ -11,6 +11,7 @@ from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.climate import ratio
 from longwind.core.directions import sector_of
 from longwind.core.series import WindSeries
+from longwind.estimators.base import MinPairs
 from longwind.estimators.description import Description, Parameter, by_group
 from longwind.estimators.grouped import (
     Weighting,
@@ -21,7 +22,6 @@ from longwind.estimators.grouped import (
 from longwind.estimators.lines import line_parameters
 from longwind.estimators.moments import fit_lines, pair_sums
 from longwind.estimators.scatter import ScatteringEstimator, residual_persistence
-from longwind.estimators.settings import MinPairs
 from longwind.estimators.veer import window_sums
 from longwind.prepare.pairing import Pairs
 

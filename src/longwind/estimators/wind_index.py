@@ -11,10 +11,9 @@ from longwind.core.arrays import Floats
 from longwind.core.climate import month_weights
 from longwind.core.errors import InputError
 from longwind.core.messages import warning
-from longwind.core.noise import clip_keeping_sums
-from longwind.core.power_curve import PowerCurve, generic_energy
 from longwind.core.series import WindSeries
-from longwind.core.solve import find_root
+from longwind.core.statistics import clip_keeping_sums, find_root
+from longwind.core.turbine import PowerCurve, generic_energy
 from longwind.estimators.base import Estimator
 from longwind.estimators.description import Description, Parameter
 from longwind.estimators.grouped import period_means

@@ -1,24 +1,25 @@
-"""Read any source: `read` gives a wind series, `read_record` all its channels."""
+"""Reading any source: `read` for users, and `load` for the commands."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from longwind.core.errors import InputError
-from longwind.core.messages import warning
-from longwind.core.record import Record
-from longwind.core.series import WindSeries
-from longwind.core.settings import takes
+import pandas as pd
+
+from longwind.core.errors import InputError, under
+from longwind.core.messages import Option, Rename, by_level, warning
+from longwind.core.series import Record, WindSeries, as_series, placed
+from longwind.core.settings import in_memory, takes
 from longwind.core.timestamps import from_nanoseconds, nanoseconds
 from longwind.io.channels import read_tables
 from longwind.io.content import Tabular, in_frames
-from longwind.io.files import expand
+from longwind.io.files import expand, group_arguments, source_name
 from longwind.io.grid.api import is_grid, read_grid
-from longwind.io.options import ReadOptions
+from longwind.io.options import Position, ReadOptions, Source
 from longwind.io.remarks import Remarks, listed
 from longwind.io.select import select
-from longwind.io.timeline import ELAPSED
-from longwind.io.zones import clock_to_utc, parse_zone
+from longwind.io.timeline import ELAPSED, clock_to_utc, parse_zone
 
 _GRID_SUFFIXES = (".nc", ".nc4", ".grib", ".grb", ".grib2", ".grb2")
 
@@ -51,7 +52,7 @@ def read(source: Tabular, **options: Any) -> WindSeries:
 
 
 def read_record(source: Tabular, options: ReadOptions, role: str = "DataFrame") -> Record:
-    """Every recognised channel of `source`, in the units of `longwind.core.record.Quantity`.
+    """Every recognised channel of `source`, in the units of `longwind.core.series.Quantity`.
 
     A JSON file that is named beside data files is taken as their metadata. `role` names a
     DataFrame in messages.
@@ -111,3 +112,79 @@ def restamp(record: Record, options: ReadOptions) -> Record:
         stamp=stamp,
         messages=(*record.messages, *remarks.messages),
     )
+
+
+def load(
+    source: Source,
+    role: str,
+    *,
+    at: Position | None = None,
+    near_height: float | None = None,
+    rename: Rename | None = None,
+) -> WindSeries:
+    """Read a source's files, or its data in memory.
+
+    A `WindSeries` is only checked, and so is a DataFrame with a DatetimeIndex, a ``speed`` column
+    and no options on how to read it. Any other DataFrame is read as a file would be.
+
+    Parameters
+    ----------
+    role : str
+        Names data in memory, such as ``site`` or ``reference 2``.
+    at : pair of float, optional
+        Where to read a grid, if the source names no position itself. Other sources ignore it.
+    near_height : float, optional
+        Of several heights, take the one nearest to this [m].
+    rename : callable, optional
+        Gives the caller's name for each reading option in messages and errors.
+    """
+    with under(rename=rename):
+        if _is_series(source):
+            series = _described(as_series(source.data, role), source, role)
+        else:
+            options = source.changed(at=source.at or at)
+            series = select(read_record(source.path, options, role), options, near_height)
+    series = series if source.data is None else placed(series, source.at)
+    return replace(series, **by_level(m.under(rename=rename) for m in series.messages))
+
+
+def _is_series(source: Source) -> bool:
+    """Whether data in memory need no reading, but only checks."""
+    data = source.data
+    if isinstance(data, pd.DataFrame):
+        timed = isinstance(data.index, pd.DatetimeIndex)
+        return timed and "speed" in data.columns and source.reading().keys() <= {"kind", "at"}
+    return data is not None
+
+
+def _described(series: WindSeries, source: Source, role: str) -> WindSeries:
+    """The series with the options that describe it. Those that say how to read are refused."""
+    if series.frame.empty:
+        raise InputError(f"The {role} has no rows.")
+    for name, value in source.reading().items():
+        if name not in ("kind", "at") and not (name == "height" and series.height in (None, value)):
+            raise InputError(
+                f"The {role} is a WindSeries that has been read already, so ",
+                Option(name),
+                " cannot apply.",
+                remedy=["Give it to longwind.read."],
+            )
+    return replace(series, height=source.height or series.height, kind=source.kind or series.kind)
+
+
+def input_files(source: Source) -> list[tuple[str, tuple[Path, ...]]]:
+    """A name and the files, for the source's data and for its metadata, unless in memory."""
+    given = [source.path, [source.metadata]]
+    groups = [tuple(expand(paths)) for paths in given if not any(map(in_memory, paths))]
+    return [(source_name(files), files) for files in groups]
+
+
+def separate(given: Sequence[Any]) -> list[Any]:
+    """One entry for each of several sources; grid files of one product form one source.
+
+    A folder or pattern stays as it was written, so that a rerun notices files added to it.
+    """
+    if len(given) < 2 or any(map(in_memory, given)):
+        return list(given)
+    patterns = {tuple(expand(path)): path for path in given if not Path(path).is_file()}
+    return [patterns.get(tuple(files), files) for files in group_arguments(given)]

@@ -12,8 +12,14 @@ import pandas as pd
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError, in_range, under
 from longwind.core.messages import Message, note
-from longwind.core.power_curve import PowerCurve
-from longwind.core.turbine import BETZ_LIMIT, STANDARD_DENSITY, RatioCurve, Turbine, wind_power
+from longwind.core.turbine import (
+    BETZ_LIMIT,
+    STANDARD_DENSITY,
+    PowerCurve,
+    RatioCurve,
+    Turbine,
+    wind_power,
+)
 from longwind.io.cells import read_cells, to_numbers, where
 from longwind.io.columns import find_roles, words
 from longwind.io.content import read_text

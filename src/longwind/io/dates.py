@@ -18,8 +18,8 @@ from longwind.core.errors import InputError
 from longwind.core.messages import Option
 from longwind.core.timestamps import DAY, HOUR, MINUTE
 from longwind.io.numbers import Column, factorise, is_text, parse_numbers, sample
+from longwind.io.timeline import UNCLEAR, offset_minutes
 from longwind.io.vocabulary import fold, month_number
-from longwind.io.zones import UNCLEAR, offset_minutes
 
 #: Marks a cell that is no timestamp; as a datetime64 it is NaT.
 NO_TIME = np.iinfo(np.int64).min

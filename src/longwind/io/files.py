@@ -1,4 +1,4 @@
-"""From what a user names (files, folders, patterns) to the files to read."""
+"""From what a user names (files, folders, patterns) to the files to read, and their limits."""
 
 import glob
 import os
@@ -10,6 +10,30 @@ from typing import Any, TypeAlias
 from longwind.core.errors import InputError
 from longwind.core.paths import own_outputs, user_path
 from longwind.io.grid.api import is_grid, product_key
+
+MAX_BYTES = 1_000_000_000
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 250_000_000
+MAX_YEARS = 200
+MAX_STEPS = 100_000_000
+
+
+def require_within(source: str, amount: float, limit: int, what: str) -> None:
+    """Refuse `source` if it has more than `limit` of `what`."""
+    if amount > limit:
+        raise InputError(
+            f"{source} has more than {limit:,} {what}, which is the limit. "
+            "Export a shorter period, a longer step or fewer columns."
+        )
+
+
+def require_shape(source: str, rows: int, columns: int) -> None:
+    """Refuse a table that is too long, too wide, or too large in all."""
+    require_within(source, rows, MAX_ROWS, "rows")
+    require_within(source, columns, MAX_COLUMNS, "columns")
+    require_within(source, rows * columns, MAX_CELLS, "cells")
+
 
 #: A file, a folder or a glob pattern, or several of those.
 Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]

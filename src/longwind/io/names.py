@@ -4,10 +4,9 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from longwind.core.record import Statistic
+from longwind.core.series import Statistic
 from longwind.io import vocabulary
-from longwind.io.units import Unit, split_units
-from longwind.io.vocabulary import fold
+from longwind.io.vocabulary import Unit, fold, split_units
 
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 COMPASS = {point: 22.5 * number for number, point in enumerate(_POINTS.split())}

@@ -14,7 +14,7 @@ from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
 from longwind.core.messages import Option
 from longwind.io.names import COMPASS
-from longwind.io.units import split_units
+from longwind.io.vocabulary import split_units
 
 #: A pyarrow array or chunked array.
 Column = Any

@@ -1,12 +1,13 @@
-"""The options that override what a reader would otherwise work out for itself."""
+"""An input of a command, and the options that override what a reader would work out."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AliasChoices, BeforeValidator, Field, field_validator, model_validator
 
 from longwind.core.errors import InputError, is_number
 from longwind.core.messages import Option
-from longwind.core.settings import FileOrData, Flag, Settings, as_list, option
+from longwind.core.settings import FileOrData, Flag, OneOrMore, Settings, as_list, in_memory, option
 
 
 def _synonyms(words: dict[str, str], fold: bool = True) -> BeforeValidator:
@@ -114,3 +115,29 @@ class ReadOptions(Settings):
     def reading(self) -> dict[str, Any]:
         """The reading options that are set, without the other fields of a subclass."""
         return {k: v for k in ReadOptions.model_fields if (v := getattr(self, k)) is not None}
+
+
+class PathTable(Settings):
+    """A table of ``path`` and further keys, or the path alone. ``data`` may stand for ``path``."""
+
+    path: FileOrData = Field(validation_alias=AliasChoices("path", "data"))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_path(cls, given: Any) -> Any:
+        return given if isinstance(given, Mapping | PathTable) else {"path": given}
+
+
+class Source(PathTable, ReadOptions):
+    """A table of ``path`` and any reading options, or the path alone.
+
+    ``path`` is a file, folder or glob pattern, or a list of them that form one record. From Python
+    it may be a `WindSeries` or a DataFrame, and may then be called ``data``.
+    """
+
+    path: OneOrMore[FileOrData] = Field(validation_alias=AliasChoices("path", "data"))
+
+    @property
+    def data(self) -> Any:
+        """What was given in memory; None for files."""
+        return self.path[0] if len(self.path) == 1 and in_memory(self.path[0]) else None

@@ -10,16 +10,23 @@ import numpy as np
 from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
 from longwind.core.messages import Option, note, warning
-from longwind.core.record import Stamp
-from longwind.io import header
+from longwind.core.series import Stamp
 from longwind.io.content import Content
 from longwind.io.dates import NO_TIME, Dates
-from longwind.io.formats import Format, identify
-from longwind.io.layout import kind
+from longwind.io.formats import Format, as_stamped_table, identify
+from longwind.io.layout import (
+    as_pairs,
+    hint_of_local_time,
+    kind,
+    missing_codes,
+    stamp_position,
+    stated_date_order,
+    zone_of_column,
+    zone_of_header,
+)
 from longwind.io.numbers import factorise, is_text
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks, listed
-from longwind.io.reshape import as_stamped_table
 from longwind.io.sheet import Sheet, read_sheet
 from longwind.io.time_columns import find_stamps
 from longwind.io.vocabulary import fold
@@ -61,7 +68,7 @@ class Conventions:
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """A sheet whose rows all have a timestamp. `text` is its header, after `header.as_pairs`."""
+    """A sheet whose rows all have a timestamp. `text` is its header, after `as_pairs`."""
 
     sheet: Sheet
     form: Format
@@ -93,7 +100,7 @@ class Page:
             worth = np.array([spelt.get(key, np.nan) for key in keys])[which]
             values, unreadable = np.where(known, worth, values), unreadable & ~known
         codes, words = _user_codes(options.missing)
-        codes += header.missing_codes(self.text)
+        codes += missing_codes(self.text)
         if unreadable.any():
             rows = np.flatnonzero(unreadable)
             if len(rows) > 10 * np.count_nonzero(~np.isnan(values)):
@@ -154,7 +161,7 @@ def read_page(content: Content, options: ReadOptions, remarks: Remarks) -> Page 
     sheet = sheet.take(keep)
     form = identify(sheet)
     _warn_of_mixed_series(sheet, remarks)
-    text = header.as_pairs("\n".join([sheet.preamble, form.trailer, *_settings_in_columns(sheet)]))
+    text = as_pairs("\n".join([sheet.preamble, form.trailer, *_settings_in_columns(sheet)]))
     return Page(sheet, form, text, dates, _conventions(sheet, form, text, columns))
 
 
@@ -181,8 +188,8 @@ def _settings_in_columns(sheet: Sheet) -> Iterator[str]:
 
 def _conventions(sheet: Sheet, form: Format, text: str, columns: list[str]) -> Conventions:
     title = " ".join(f"{name} {sheet.labels[name]}" for name in columns)
-    zone = header.zone_of_column(title, columns[0], text) or header.zone_of_header(text)
-    stamp = header.stamp_position(title, text)
+    zone = zone_of_column(title, columns[0], text) or zone_of_header(text)
+    stamp = stamp_position(title, text)
     suffix = "".join(re.findall(r"[A-Za-z]+$", sheet.sample(columns[-1])[0]))
     said, usual = "as the file says", f"as usual in this format ({form.name})"
     return Conventions(
@@ -191,8 +198,8 @@ def _conventions(sheet: Sheet, form: Format, text: str, columns: list[str]) -> C
         said if zone else usual,
         stamp or form.stamp,
         said if stamp else usual,
-        header.date_order(title, text) or form.date_order,
-        header.hint_of_local_time(f"{title} {suffix}", text),
+        stated_date_order(title, text) or form.date_order,
+        hint_of_local_time(f"{title} {suffix}", text),
     )
 
 

@@ -23,10 +23,9 @@ from longwind.core.timestamps import (
 )
 from longwind.io.cells import read_cells, to_numbers
 from longwind.io.files import expand
-from longwind.io.options import ReadOptions
-from longwind.io.source import Source
-from longwind.io.table import Table, read_table
-from longwind.io.zones import parse_zone
+from longwind.io.options import ReadOptions, Source
+from longwind.io.table import TimeTable, read_table
+from longwind.io.timeline import parse_zone
 
 #: Kilowatts in each unit of power, and kilowatt-hours in each unit of energy.
 UNITS = {
@@ -64,7 +63,7 @@ def without_total(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.iloc[:-1] if any(map(_TOTAL.fullmatch, closing)) else cells
 
 
-def read_production(source: Source) -> Table:
+def read_production(source: Source) -> TimeTable:
     """The table of a meter or of turbines, with timestamps or with a row for each month.
 
     A month is written as ``2018-01``, ``01/2018`` or ``Jan 2018``, in the first column or in one
@@ -80,7 +79,7 @@ def read_production(source: Source) -> Table:
     return months or read_table(given, source, strict=True, role="production")
 
 
-def intervals(table: Table, zone: tzinfo, messages: list[Message]) -> tuple[Ints, Ints]:
+def intervals(table: TimeTable, zone: tzinfo, messages: list[Message]) -> tuple[Ints, Ints]:
     """When each row's interval starts and ends [ns]. Days and months are those of `zone`."""
     starts, step = nanoseconds(table.frame.index), table.step.value
     if step > 32 * DAY:
@@ -108,7 +107,7 @@ def intervals(table: Table, zone: tzinfo, messages: list[Message]) -> tuple[Ints
     return starts, ends
 
 
-def _read_months(given: Any, options: ReadOptions) -> Table | None:
+def _read_months(given: Any, options: ReadOptions) -> TimeTable | None:
     """The table, if each of its rows is a month."""
     try:
         cells = read_cells(given, options, role="production")
@@ -134,7 +133,7 @@ def _read_months(given: Any, options: ReadOptions) -> Table | None:
         if column.str.match(r"[-+−]?[.,]?\d").mean() >= 0.5 * (column != "").mean() > 0
     }
     frame = pd.DataFrame(columns, from_nanoseconds(from_wall_clock(months, zone)), dtype=float)
-    return Table(
+    return TimeTable(
         frame=frame.sort_index(),
         step=pd.Timedelta(days=31),
         source=source,

@@ -14,9 +14,8 @@ from longwind.core.messages import Message, Option, note, warning
 from longwind.core.period import moment
 from longwind.io.cells import read_cells, to_numbers, to_stamps, where
 from longwind.io.columns import find_roles, words
-from longwind.io.options import DateOrder, ReadOptions
+from longwind.io.options import DateOrder, PathTable, ReadOptions
 from longwind.io.production import UNITS, unit_in, without_total
-from longwind.io.source import PathTable
 
 _NAMES = {
     "name": "name|plant|farm|id",

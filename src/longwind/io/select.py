@@ -8,15 +8,13 @@ import numpy as np
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.messages import Option, by_level, note, set_by, warning
-from longwind.core.record import Channel, Quantity, Record
-from longwind.core.series import WindSeries, wind_frame
+from longwind.core.series import Channel, Quantity, Record, WindSeries, wind_frame
 from longwind.core.timestamps import DAY
+from longwind.io.channels import doubt_about_speed, without_impossible
 from longwind.io.columns import matching
-from longwind.io.meanings import doubt_about_speed
 from longwind.io.names import understand
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks, listed
-from longwind.io.values import without_impossible
 
 #: A channel is well covered if it has this share of the best channel's values.
 WELL_COVERED = 0.8

@@ -16,9 +16,10 @@ import pyarrow.csv
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.errors import InputError
 from longwind.core.messages import Option
-from longwind.io import limits, vocabulary
+from longwind.io import vocabulary
 from longwind.io.columns import matching
 from longwind.io.content import PARQUET, Content
+from longwind.io.files import MAX_BYTES, require_shape, require_within
 from longwind.io.layout import SPACES, Layout, find_layout, is_qualifier, kind, split
 from longwind.io.numbers import Column, decimal_mark, is_text, parse_numbers, sample
 from longwind.io.options import ReadOptions
@@ -123,7 +124,7 @@ def read_sheet(content: Content, options: ReadOptions) -> Sheet:
     offset = sum(map(len, head[:start])) + start
     body = memoryview(data)[offset:]
     count = data.count(b"\n", offset) + (not data.endswith(b"\n")) if len(body) else 0
-    limits.require_shape(content.name, count, len(written))
+    require_shape(content.name, count, len(written))
     columns, widths = _cut(body, count, layout.separator, len(written))
     names = _unique(written, labels)
     top = min([layout.first if layout.names is None else layout.names, *layout.above])
@@ -146,9 +147,9 @@ def _from_parquet(content: Content) -> Sheet:
     try:
         file = parquet.ParquetFile(pa.BufferReader(content.data))
         about = file.metadata
-        limits.require_shape(content.name, about.num_rows, about.num_columns)
+        require_shape(content.name, about.num_rows, about.num_columns)
         size = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
-        limits.require_within(content.name, size, limits.MAX_BYTES, "bytes when unpacked")
+        require_within(content.name, size, MAX_BYTES, "bytes when unpacked")
         table = file.read()
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{content.name} is a damaged Parquet file: {error}") from error
@@ -166,7 +167,7 @@ def _from_frame(source: str, frame: pd.DataFrame) -> Sheet:
         frame.columns = [*index.names, *frame.columns[index.nlevels :]]
     if frame.columns.empty:
         raise InputError(f"{source} is empty.")
-    limits.require_shape(source, *frame.shape)
+    require_shape(source, *frame.shape)
     levels = (name if isinstance(name, tuple) else (name,) for name in frame.columns)
     written = [" ".join(str(part) for part in name if part is not None).strip() for name in levels]
     columns = [_arrow(column) for _, column in frame.infer_objects().items()]

@@ -12,14 +12,14 @@ import pandas as pd
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, note, set_by, warning
-from longwind.core.progress import track
-from longwind.core.record import Stamp
+from longwind.core.parallel import track
+from longwind.core.series import Stamp
 from longwind.core.timestamps import from_nanoseconds, infer_step
-from longwind.io import limits, timeline, zones
+from longwind.io import timeline
 from longwind.io.columns import matching
 from longwind.io.content import Content, Tabular, contents, in_frames
 from longwind.io.dates import NO_TIME, Dates, choose_order
-from longwind.io.files import expand, source_name
+from longwind.io.files import MAX_CELLS, expand, require_within, source_name
 from longwind.io.options import ReadOptions
 from longwind.io.page import UNREADABLE_TIMESTAMPS, Conventions, Page, read_page
 from longwind.io.remarks import Remarks, listed
@@ -41,12 +41,12 @@ class UnrelatedTableError(InputError):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Table:
+class TimeTable:
     """The numeric columns of a source on clean timestamps.
 
     `frame` has a float column for each numeric column, under the file's name and in the file's
     unit, NaN where missing. Its index is UTC, rising and unique, and holds interval starts unless
-    `stamp` is ``"instant"``. The other attributes are as in `longwind.core.record.Record`.
+    `stamp` is ``"instant"``. The other attributes are as in `longwind.core.series.Record`.
     """
 
     frame: pd.DataFrame
@@ -78,7 +78,7 @@ class _Part:
 
 def read_table(
     path: Tabular, options: ReadOptions | None = None, *, strict: bool = False, role: str = "table"
-) -> Table:
+) -> TimeTable:
     """Read a timestamped table from text, a workbook or Parquet, packed or not, or a DataFrame.
 
     Several files, a folder or a pattern are joined into one table. Of the `options`, those about
@@ -102,7 +102,7 @@ def assemble(
     extract: Extract,
     remarks: Remarks,
     strict: bool = False,
-) -> Table:
+) -> TimeTable:
     """Join the columns that `extract` picks from each of the files' tables."""
     source, parts, cells = source_name(files), [], 0
     unrelated: list[UnrelatedTableError] = []
@@ -110,7 +110,7 @@ def assemble(
         for part in _parts(file, options, extract, remarks, unrelated):
             parts.append(part)
             cells += len(part.lines) * len(part.columns)
-            limits.require_within(source, cells, limits.MAX_CELLS, "cells")
+            require_within(source, cells, MAX_CELLS, "cells")
     if not parts:
         raise unrelated[0] if unrelated else InputError(f"{source} has no rows of data.")
     if unrelated:
@@ -141,7 +141,7 @@ def assemble(
     stamps, columns = timeline.merged(
         stamps - (elapsed * step).astype(np.int64), columns, source, remarks, strict
     )
-    return Table(
+    return TimeTable(
         frame=pd.DataFrame(columns, index=from_nanoseconds(stamps), copy=False),
         step=pd.Timedelta(step),
         source=source,
@@ -245,7 +245,7 @@ def _to_utc(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) ->
     naive = ~unreadable if part.dates.aware is None else ~unreadable & ~part.dates.aware
     if not naive.any():
         written = dt.timezone(dt.timedelta(minutes=part.dates.offset))
-        if options.tz and zones.parse_zone(options.tz) != written:
+        if options.tz and timeline.parse_zone(options.tz) != written:
             remarks += warning(
                 "read.own_offset",
                 f"The timestamps carry their own offset ({written}), so the time zone "
@@ -254,18 +254,18 @@ def _to_utc(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) ->
         return clock, str(written)
     zone = _zone(part, clock[naive], options, remarks)
     utc = clock.copy()
-    utc[naive] = zones.clock_to_utc(clock[naive], zone, part.source, remarks)
+    utc[naive] = timeline.clock_to_utc(clock[naive], zone, part.source, remarks)
     return utc, str(zone)
 
 
 def _zone(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) -> dt.tzinfo:
     known = part.conventions
-    zone = zones.parse_zone(options.tz or known.zone or "UTC")
+    zone = timeline.parse_zone(options.tz or known.zone or "UTC")
     if not options.tz:
         remarks += _origin_of_zone(known, zone)
     if zone.utcoffset(None) is not None:
         step = infer_step(from_nanoseconds(np.unique(clock[:2000]))).value
-        if (night := zones.daylight_saving_sign(clock, step)) is not None:
+        if (night := timeline.daylight_saving_sign(clock, step)) is not None:
             doubt = warning(
                 "read.daylight_saving",
                 f"The timestamps skip or repeat an hour on {night:%Y-%m-%d}, as daylight saving "

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from longwind.core.errors import InputError
-from longwind.core.record import Kind, Stamp, Statistic
+from longwind.core.series import Kind, Stamp, Statistic
 from longwind.core.settings import in_memory
 from longwind.io.content import read_text
 from longwind.io.names import Meaning
-from longwind.io.units import split_units
+from longwind.io.vocabulary import split_units
 
 _QUANTITIES = {
     "wind_speed": "speed",

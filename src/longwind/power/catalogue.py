@@ -13,8 +13,7 @@ import pandas as pd
 
 from longwind.core.errors import InputError, unknown_name
 from longwind.core.messages import as_messages, note
-from longwind.core.power_curve import PowerCurve
-from longwind.core.turbine import RatioCurve, Turbine
+from longwind.core.turbine import PowerCurve, RatioCurve, Turbine
 from longwind.io.curves import SUFFIXES, read_turbine
 
 CREDIT = (

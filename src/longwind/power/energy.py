@@ -11,12 +11,10 @@ from longwind.core.arrays import Floats
 from longwind.core.climate import by_calendar_month, month_weights
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, set_by, warning
-from longwind.core.record import Record
-from longwind.core.series import SeriesLike, WindSeries, as_series
+from longwind.core.series import Record, SeriesLike, WindSeries, as_series
 from longwind.core.timestamps import HOUR, YEAR, calendar_months
 from longwind.core.turbine import STANDARD_DENSITY, Turbine
-from longwind.power.air import checked
-from longwind.power.output import density_corrected_power
+from longwind.power.air import checked, density_corrected_power
 from longwind.power.weather import hub_density, weather_from
 from longwind.validation.exceedance import Uncertainty
 

@@ -12,7 +12,6 @@ from longwind.core.arrays import Floats
 from longwind.core.climate import long_term_mean
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, WarningsAndNotes, warning
-from longwind.core.power_curve import generic_energy
 from longwind.core.series import SeriesLike, as_series
 from longwind.core.statistics import correlation
 from longwind.core.timestamps import (
@@ -22,11 +21,11 @@ from longwind.core.timestamps import (
     infer_step,
     nanoseconds,
 )
-from longwind.core.turbine import Turbine
+from longwind.core.turbine import Turbine, generic_energy
 from longwind.estimators.wind_index import IndexForm, long_term_from_months
 from longwind.power.energy import HOURS_IN_YEAR
-from longwind.power.periods import Scale, aggregate, period_edges
-from longwind.prepare.averaging import to_intervals
+from longwind.power.scores import Scale, aggregate, period_edges
+from longwind.prepare.pairing import to_intervals
 
 #: The coverage from which a month or a year counts as complete.
 COMPLETE = 0.99

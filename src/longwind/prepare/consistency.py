@@ -10,14 +10,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import by_month, group_mean, ratio
 from longwind.core.directions import sector_of
 from longwind.core.messages import Message, Option, warning
 from longwind.core.series import WindSeries
-from longwind.core.statistics import autocorrelation
+from longwind.core.statistics import autocorrelation, two_sided_p_value
 from longwind.core.stored import plain
 from longwind.core.timestamps import DAY, YEAR, calendar_months, nanoseconds
 from longwind.prepare.mast import EXCLUDE
@@ -153,7 +152,7 @@ def _trend(years: Floats, anomaly: Floats) -> tuple[float, float, float]:
     freedom = int(year[-1]) - 1
     variance = np.sum(np.bincount(year, residual) ** 2 / np.bincount(year)) / freedom
     score = slope / max(math.sqrt(variance / (time @ time)), 1e-9)
-    return slope, float(2 * stdtr(freedom, -abs(score))), float(residual @ residual)
+    return slope, two_sided_p_value(score, freedom), float(residual @ residual)
 
 
 def _level_step(index: pd.DatetimeIndex, anomaly: Floats) -> tuple[Step, float]:

@@ -7,7 +7,7 @@ when it has holes in it, and a run's duration is the time that its values cover.
 import numpy as np
 
 from longwind.core.arrays import Bools, Floats, Ints
-from longwind.core.record import Quantity
+from longwind.core.series import Quantity
 from longwind.core.timestamps import HOUR
 
 #: A stopped cup anemometer logs its calibration offset, which lies below this [m/s].

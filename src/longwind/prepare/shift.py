@@ -20,8 +20,7 @@ from longwind.core.timestamps import (
     from_nanoseconds,
     nanoseconds,
 )
-from longwind.prepare.averaging import average, to_intervals
-from longwind.prepare.pairing import NO_SHIFT, apply_time_shift, phase
+from longwind.prepare.pairing import NO_SHIFT, apply_time_shift, average, phase, to_intervals
 
 REACH = 14 * HOUR
 #: The least gain in r for which a shift is applied.

@@ -12,12 +12,11 @@ from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.stored import plain
-from longwind.prepare import booms, hub
-from longwind.prepare.exclusions import exclude
-from longwind.prepare.mast import Mast, calibrate, turn_vanes, whole_mast
+from longwind.prepare import booms
+from longwind.prepare.mast import Mast, calibrate, exclude, turn_vanes, whole_mast
 from longwind.prepare.options import SiteOptions
 from longwind.prepare.quality import describe_removals, run_checks
-from longwind.prepare.shear import Shear, stated_shear
+from longwind.prepare.shear import Shear, describe_shear, mast_shear, starting_level, stated_shear
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -92,7 +91,7 @@ def prepare_site(
     levels = booms.levels(mast)
     level = levels[0] if series.height else [mast.speed]
     if options.hub_height is not None:
-        nearest = hub.starting_level(mast, levels, options.hub_height)
+        nearest = starting_level(mast, levels, options.hub_height)
         level = level if mast.alone else nearest
     speed, level = _speed(mast, level, direction)
     measured_height = height = mast.channels[level[0]].height
@@ -104,11 +103,11 @@ def prepare_site(
             raise _nothing_left(mast, series.source)
     elif height and options.hub_height and options.hub_height != height:
         if options.shear is None:
-            shear = hub.mast_shear(mast, levels, level[0], options.hub_height, direction)
+            shear = mast_shear(mast, levels, level[0], options.hub_height, direction)
         else:
             shear = stated_shear(options.shear)
         speed = speed * (options.hub_height / height) ** shear.exponents(series.index, direction)
-        mast.messages += hub.describe_shear(shear, height, options.hub_height)
+        mast.messages += describe_shear(shear, height, options.hub_height)
         uncertainty, height = shear.uncertainty(height, options.hub_height), options.hub_height
 
     frame = wind_frame(series.index, speed, direction)

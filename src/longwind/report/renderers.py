@@ -1,20 +1,139 @@
-"""The report as an HTML page and, typeset by Typst from the same content, as a PDF."""
+"""A document as numbered text and drawn pictures, rendered as HTML and, by Typst, as PDF."""
 
 import base64
+import io
 import json
 import shutil
 import tempfile
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from datetime import date
 from importlib import resources
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import typst
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from longwind._version import __version__
 from longwind.core.errors import InputError
 from longwind.core.messages import Option
-from longwind.report.layout import Pages
-from longwind.report.logo import Picture
+from longwind.core.parallel import track
+from longwind.core.timestamps import MONTH_NAMES
+from longwind.report.document import Block, Bullets, Document, Plot, Table
+from longwind.report.figures.style import WIDTH
+from longwind.report.logo import Picture, read_logo
+from longwind.report.wording import printable
+
+#: A table with at most this many rows is kept on one page.
+_SHORT_TABLE = 24
+_SHORT_TEXT = 12
+
+
+@dataclass(frozen=True)
+class Pages:
+    """What the templates fill in.
+
+    Attributes
+    ----------
+    content : dict
+        Text, numbers and lists only. Each block has a ``kind``, its class's name.
+    pictures : dict
+        The images that `content` names.
+    """
+
+    content: dict[str, Any]
+    pictures: dict[str, Picture]
+
+
+def lay_out(document: Document, cover: Mapping[str, Any]) -> Pages:
+    """Number the sections, tables and plots, format the cells, and draw the plots.
+
+    `cover` may have the ``project``, ``client``, ``author`` and ``logo`` for the report's head.
+    """
+    pictures: dict[str, Picture] = {}
+    logo = None
+    if cover.get("logo") is not None:
+        picture = read_logo(cover["logo"])
+        pictures[logo := f"logo.{picture.kind}"] = picture
+    plots = [b for section in document.sections for b in section.blocks if isinstance(b, Plot)]
+    for number, plot in enumerate(track(plots, "Drawing figures", len(plots)), 1):
+        pictures[f"figure-{number}.svg"] = _drawn(plot)
+    tables, figures = count(1), count(1)
+    sections = []
+    for section in document.sections:
+        shown = [b for b in section.blocks if not isinstance(b, Bullets) or b.items]
+        blocks = [_block(block, tables, figures) for block in shown]
+        sections.append({"title": section.title, "blocks": blocks})
+    today = date.today()
+    names = {key: cover.get(key) or "" for key in ("project", "client", "author")}
+    content = {
+        "title": document.title,
+        "subtitle": document.subtitle,
+        **names,
+        "date": f"{today.day} {MONTH_NAMES[today.month - 1]} {today.year}",
+        "names": [[key.title(), name] for key, name in names.items() if name],
+        "maker": f"longwind {__version__}",
+        "logo": logo,
+        "sections": sections,
+    }
+    return Pages(_cleaned(content), pictures)
+
+
+def _drawn(plot: Plot) -> Picture:
+    svg = io.BytesIO()
+    unsigned = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+    figure = plot.draw()
+    figure.savefig(svg, format="svg", metadata=unsigned)
+    return Picture(svg.getvalue(), "svg", min(figure.get_figwidth() / WIDTH, 1.0))
+
+
+def _block(block: Block, tables: Iterator[int], figures: Iterator[int]) -> dict[str, Any]:
+    if isinstance(block, Table):
+        fields = {"number": next(tables), **_table(block)}
+    elif isinstance(block, Plot):
+        number = next(figures)
+        fields = {"number": number, "caption": block.caption, "picture": f"figure-{number}.svg"}
+    else:
+        fields = asdict(block)
+    return {"kind": type(block).__name__, **fields}
+
+
+def _table(table: Table) -> dict[str, Any]:
+    rows = table.texts()
+    columns: list[dict[str, Any]] = []
+    for place, column in enumerate(table.columns):
+        cells = [row[place] for row in table.rows if row[place] is not None]
+        numeric = not cells or not all(isinstance(cell, str) for cell in cells)
+        letters = max((len(row[place]) for row in rows), default=0)
+        # Short words after a column of numbers line up as those do, and so keep their distance.
+        numeric |= place > 0 and columns[-1]["style"] == "number" and letters <= _SHORT_TEXT
+        columns.append(
+            {
+                "title": column.title,
+                "unit": column.heading.removeprefix(column.title).strip(),
+                "style": "code" if column.code else "number" if numeric else "text",
+                "letters": letters,
+            }
+        )
+    return {
+        "caption": table.caption,
+        "note": table.note,
+        "columns": columns,
+        "rows": [{"cells": row, "strong": table.is_strong(i)} for i, row in enumerate(rows)],
+        "long": len(rows) > _SHORT_TABLE,
+    }
+
+
+def _cleaned(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _cleaned(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_cleaned(item) for item in value]
+    return printable(value) if isinstance(value, str) else value
+
 
 # Not matplotlib's whole folder: its placeholder font would hide the system's fonts for Chinese.
 _FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")

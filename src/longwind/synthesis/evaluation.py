@@ -11,7 +11,7 @@ from scipy import fft
 from longwind.core.arrays import Floats
 from longwind.core.climate import DAYS_IN_MONTH, group_mean, ratio
 from longwind.core.messages import Message, warning
-from longwind.core.progress import track
+from longwind.core.parallel import track
 from longwind.core.statistics import relative_bias, rmse
 from longwind.synthesis.days import (
     Days,

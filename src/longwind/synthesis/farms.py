@@ -11,8 +11,8 @@ from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, set_by, warning
 from longwind.power.catalogue import find_turbine
+from longwind.power.farms import smooth_curve
 from longwind.power.height import DEFAULT_EXPONENT, power_law
-from longwind.power.smoothing import smooth_curve
 from longwind.synthesis.days import Days
 from longwind.synthesis.site import ModelSite, ShearTable
 

@@ -23,7 +23,7 @@ from longwind.synthesis.days import (
     year_moments,
     year_weights,
 )
-from longwind.synthesis.parameters import MonthByHour, Parameters, shaped
+from longwind.synthesis.site import MonthByHour, Parameters, shaped
 
 #: The arguments at which Q is tabulated.
 SCORES = np.linspace(-7, 7, 71)

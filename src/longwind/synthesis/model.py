@@ -11,27 +11,27 @@ from pydantic import Field, InstanceOf, ValidationError, model_validator
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, WarningsAndNotes, warning
+from longwind.core.parallel import track
 from longwind.core.paths import user_path
-from longwind.core.progress import track
 from longwind.core.series import SeriesLike, as_series
 from longwind.core.stored import header, read_json, to_json, write_atomically
 from longwind.core.timestamps import DAY, HOUR, from_nanoseconds
 from longwind.synthesis.days import Days, dates_of_years
 from longwind.synthesis.marginal import Marginal
 from longwind.synthesis.options import DrawOptions, FitOptions, UtcOffset
-from longwind.synthesis.parameters import Parameters
 from longwind.synthesis.published import (
     Autoregression,
+    FittedWaves,
     IndependentWeibull,
     Published,
     PublishedSite,
+    SeaBreezeWaves,
     fit_independent,
     fit_published,
 )
 from longwind.synthesis.records import Records, lay_out
-from longwind.synthesis.site import ModelSite, ShearTable
+from longwind.synthesis.site import ModelSite, Parameters, ShearTable
 from longwind.synthesis.spectral import Spectral, fit_spectral
-from longwind.synthesis.waves import FittedWaves, SeaBreezeWaves
 
 FILE_KIND, FILE_VERSION = "wind-model", 1
 

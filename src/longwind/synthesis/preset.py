@@ -15,15 +15,16 @@ from longwind.synthesis.farms import TURBINES, FarmTurbine, SiteFarm
 from longwind.synthesis.model import WindModel
 from longwind.synthesis.options import METHODS
 from longwind.synthesis.published import (
+    WINTER,
     Autoregression,
     IndependentWeibull,
     Published,
     PublishedSite,
+    SeaBreezeWaves,
     fit_independent,
     kernel_mixing,
 )
 from longwind.synthesis.site import ModelSite, ShearTable, day_and_night, published_shear
-from longwind.synthesis.waves import WINTER, SeaBreezeWaves
 
 HEIGHT, UTC_OFFSET = 50.0, 8
 

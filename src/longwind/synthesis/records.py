@@ -13,7 +13,7 @@ from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, note, set_by, warning
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.timestamps import HOUR, MONTH_NAMES, commonest, nanoseconds
-from longwind.prepare.averaging import average
+from longwind.prepare.pairing import average
 from longwind.synthesis.days import Days, cells_of, month_of, year_moments
 from longwind.synthesis.persistence import HOURS_FOR_A_DAY, daily_means
 from longwind.synthesis.site import ModelSite, ShearTable, fit_shear, solar_offset

@@ -3,17 +3,49 @@
 The shear exponent is that of Laslett, Creagh and Jennings (2016), by month, hour and speed.
 """
 
-from typing import Self
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
+from pydantic_core import core_schema
 
 from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean
 from longwind.power.height import hourly_exponent
 from longwind.synthesis.days import MID_MONTH, Days, cells_of, month_of
 from longwind.synthesis.options import HIGHEST_EXPONENT
-from longwind.synthesis.parameters import MonthByHour, Parameters
+
+
+def shaped(*shape: int | None) -> GetPydanticSchema:
+    """Marks a field as an array of finite numbers; None stands for any length above zero."""
+
+    def check(value: Any) -> Floats:
+        try:
+            array = np.array(value, dtype=float)
+        except TypeError as error:
+            raise ValueError("it must hold numbers only") from error
+        if array.ndim != len(shape) or any(
+            size != (wanted or size or 1) for size, wanted in zip(array.shape, shape, strict=True)
+        ):
+            raise ValueError(f"its shape is {array.shape}, not {shape}".replace("None", "any"))
+        if not np.isfinite(array).all():
+            raise ValueError("it has missing values")
+        return array
+
+    return GetPydanticSchema(lambda *_: core_schema.no_info_plain_validator_function(check))
+
+
+Vector: TypeAlias = Annotated[Floats, shaped(None)]
+Array2D: TypeAlias = Annotated[Floats, shaped(None, None)]
+Monthly: TypeAlias = Annotated[Floats, shaped(12)]
+MonthByHour: TypeAlias = Annotated[Floats, shaped(12, 24)]
+
+
+class Parameters(BaseModel):
+    """Frozen, checked parameters."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
 
 _LEAST_SPEED = 3.0
 _HOURS_IN_EACH_MONTH = 100

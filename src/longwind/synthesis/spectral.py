@@ -14,11 +14,10 @@ from pydantic import model_validator
 from scipy.optimize import least_squares
 
 from longwind.core.arrays import Floats
-from longwind.core.progress import track
+from longwind.core.parallel import track
 from longwind.synthesis import spectrum
 from longwind.synthesis.days import Days, dates_of_years
 from longwind.synthesis.marginal import DAY_SHARES, Marginal, fit_marginal
-from longwind.synthesis.parameters import Array2D, Parameters, Vector, shaped
 from longwind.synthesis.persistence import (
     Expectation,
     Persistence,
@@ -30,6 +29,7 @@ from longwind.synthesis.persistence import (
     persistence_of,
     stirred,
 )
+from longwind.synthesis.site import Array2D, Parameters, Vector, shaped
 
 # The periods [h] about which the spectrum may be raised or lowered.
 _HINGES = np.array([240.0, 60.0, 18.0, 5.0])

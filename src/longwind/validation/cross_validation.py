@@ -6,21 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from longwind.core.blocks import time_blocks
 from longwind.core.climate import group_mean
 from longwind.core.errors import InputError
+from longwind.core.parallel import track
 from longwind.core.period import Period
-from longwind.core.progress import track
 from longwind.core.series import wind_frame
 from longwind.core.statistics import rmse
-from longwind.core.timestamps import DAY
-from longwind.estimators.base import Estimator
+from longwind.core.timestamps import DAY, time_blocks
+from longwind.estimators.base import Estimator, predict_series
 from longwind.estimators.description import describe
 from longwind.estimators.long_term import extend, references_for
-from longwind.estimators.prediction import predict_series
 from longwind.estimators.registry import built_in_methods
 from longwind.prepare.pairing import Pairs, pair
-from longwind.validation.scores import Scores, score
+from longwind.validation.trials import Scores, score
 
 FOLDS = 4
 _LONGEST_BLOCK = 14 * DAY

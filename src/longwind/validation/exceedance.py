@@ -15,8 +15,7 @@ from longwind.core.period import Period
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import YEAR, nanoseconds
 from longwind.core.wind_tables import years_of_data
-from longwind.estimators.base import Estimator
-from longwind.estimators.prediction import expected_speed
+from longwind.estimators.base import Estimator, expected_speed
 from longwind.prepare.consistency import ReferenceCheck
 from longwind.prepare.pairing import Pairs
 from longwind.validation.constants import UncertaintyConstants

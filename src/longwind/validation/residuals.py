@@ -7,17 +7,16 @@ import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Floats, Ints
-from longwind.core.blocks import equal_blocks, time_blocks
 from longwind.core.climate import by_month, group_mean, long_term_mean
 from longwind.core.directions import group_mean_direction, wrap
 from longwind.core.period import Period
-from longwind.core.power_curve import generic_energy
 from longwind.core.series import WindSeries
 from longwind.core.statistics import correlation, relative_bias, rmse
-from longwind.core.timestamps import DAY
+from longwind.core.timestamps import DAY, equal_blocks, time_blocks
+from longwind.core.turbine import generic_energy
 from longwind.core.wind_tables import SECTOR_NAMES, sector_rows
 from longwind.prepare.pairing import Pairs
-from longwind.validation.scores import DIRECTION_THRESHOLD
+from longwind.validation.trials import DIRECTION_THRESHOLD
 
 SIGNIFICANCE = 0.01
 #: On thousands of points every test is significant, so a pattern must also be this large.

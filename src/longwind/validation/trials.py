@@ -1,22 +1,141 @@
-"""At one site: fit every method on every campaign, predict the whole record, and score it."""
+"""At one site: cut campaigns from its record, fit every method on each, and score them."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from longwind.core.arrays import Floats
+from longwind.core.directions import wrap
 from longwind.core.errors import InputError
+from longwind.core.period import Period
 from longwind.core.series import WindSeries
-from longwind.core.timestamps import period_text
-from longwind.estimators.base import Estimator, fit_messages
-from longwind.estimators.prediction import predict_series
+from longwind.core.timestamps import month_numbers, month_starts, nanoseconds, period_text
+from longwind.core.turbine import generic_energy
+from longwind.estimators.base import Estimator, fit_messages, predict_series
 from longwind.prepare.pairing import pair
-from longwind.validation.campaigns import Campaign
 from longwind.validation.constants import UncertaintyConstants
-from longwind.validation.scores import Scores, score, score_sample
 from longwind.validation.uncertainty import uncertainty_terms
+
+MIN_COVERAGE = 0.9
+
+
+class Campaign(NamedTuple):
+    """Whole calendar months from `start` up to `end` (UTC), and the share of them with data."""
+
+    months: int
+    start: pd.Timestamp
+    end: pd.Timestamp
+    coverage: float
+
+    @property
+    def period(self) -> Period:
+        """Its time."""
+        return Period(self.start, self.end)
+
+
+def default_spacing(months: int) -> int:
+    """Months between starts: a year for whole years, a month below three, else a quarter."""
+    if months % 12 == 0:
+        return 12
+    return 3 if months >= 3 else 1
+
+
+def find_campaigns(
+    scored: pd.DatetimeIndex,
+    step: pd.Timedelta,
+    months: int,
+    *,
+    spacing: int | None = None,
+    min_coverage: float = MIN_COVERAGE,
+) -> list[Campaign]:
+    """Every campaign of `months` that has enough data, earliest first.
+
+    Parameters
+    ----------
+    scored : pandas.DatetimeIndex
+        The rising timestamps, each the start of a `step`, at which site and reference have a speed.
+    spacing : int, optional
+        Months between starts, counted from January; `default_spacing` if not given.
+    min_coverage : float
+        The share of a campaign's time that must be scored. It may not run past the record's last
+        calendar year either.
+    """
+    if not len(scored):
+        return []
+    spacing = spacing or default_spacing(months)
+    first, last = month_numbers(scored[[0, -1]]) // 12 * 12
+    numbers = np.arange(first, last + 12 - months + 1, spacing)
+    starts, ends = month_starts(numbers), month_starts(numbers + months)
+    stamps = nanoseconds(scored)
+    counts = np.searchsorted(stamps, ends) - np.searchsorted(stamps, starts)
+    coverage = np.minimum(counts / ((ends - starts) / step.value), 1.0)
+    return [
+        Campaign(months, pd.Timestamp(start, tz="UTC"), pd.Timestamp(end, tz="UTC"), float(share))
+        for start, end, share in zip(starts, ends, coverage, strict=True)
+        if share >= min_coverage and share > 0
+    ]
+
+
+#: Below this measured speed [m/s] a vane wanders, so its direction is not scored.
+DIRECTION_THRESHOLD = 3.0
+
+
+class Scores(NamedTuple):
+    """How far a prediction lies from the measurements; NaN where there is nothing to compare.
+
+    Attributes
+    ----------
+    speed_error, energy_error : float
+        Predicted / measured − 1 for the mean speed and the mean of min(u, 13)², as fractions.
+    rmse : float
+        Root mean square error of the single steps [m/s].
+    distribution_error : float
+        Mean distance between the two sorted series [m/s], which is the area between their
+        cumulative distributions (the Wasserstein distance). Rounding of the measured speeds adds
+        up to a quarter of their resolution.
+    direction_error : float
+        Mean absolute difference of direction [degrees], where the measured speed reaches 3 m/s.
+    """
+
+    speed_error: float = math.nan
+    energy_error: float = math.nan
+    rmse: float = math.nan
+    distribution_error: float = math.nan
+    direction_error: float = math.nan
+
+
+def score(*, predicted: pd.DataFrame, measured: pd.DataFrame) -> Scores:
+    """Score two wind frames on the same timestamps, over the steps at which both have a speed."""
+    speed, truth = predicted["speed"].to_numpy(), measured["speed"].to_numpy()
+    both = ~np.isnan(speed + truth)
+    if not both.any():
+        return Scores()
+    turn = predicted["direction"].to_numpy() - measured["direction"].to_numpy()
+    turn = turn[both & (truth >= DIRECTION_THRESHOLD) & ~np.isnan(turn)]
+    speed, truth = speed[both], truth[both]
+    return score_sample(speed, truth)._replace(
+        rmse=math.sqrt(np.mean((speed - truth) ** 2)),
+        direction_error=float(np.abs(wrap(turn)).mean()) if len(turn) else math.nan,
+    )
+
+
+def score_sample(sample: Floats, measured: Floats) -> Scores:
+    """The scores that need no pairs, for valid speeds [m/s] that stand for the measured ones."""
+    ranks = (2 * np.arange(len(measured)) + 1) * len(sample) // (2 * len(measured))
+    return Scores(
+        speed_error=_relative(sample, measured),
+        energy_error=_relative(generic_energy(sample), generic_energy(measured)),
+        distribution_error=float(np.abs(np.sort(sample)[ranks] - np.sort(measured)).mean()),
+    )
+
+
+def _relative(predicted: Floats, measured: Floats) -> float:
+    return float(predicted.mean() / measured.mean() - 1) if measured.any() else math.nan
+
 
 #: The method that takes the campaign for the long term.
 BASELINE = "none"

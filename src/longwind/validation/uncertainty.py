@@ -13,9 +13,8 @@ import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Floats
-from longwind.core.blocks import time_blocks
 from longwind.core.climate import group_mean, month_weights
-from longwind.core.timestamps import DAY, month_numbers, nanoseconds
+from longwind.core.timestamps import DAY, month_numbers, nanoseconds, time_blocks
 from longwind.estimators.base import Estimator
 from longwind.estimators.description import describe
 from longwind.prepare.pairing import Pairs

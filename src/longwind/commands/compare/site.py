@@ -11,21 +11,19 @@ from longwind.commands.compare.study import Study, StudySite, as_study_key
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError, under
 from longwind.core.messages import Message, by_level, note, warning
-from longwind.core.progress import track
+from longwind.core.parallel import track
 from longwind.core.series import WindSeries, placed
 from longwind.core.statistics import correlation
 from longwind.core.stored import plain
 from longwind.core.timestamps import YEAR, nanoseconds
 from longwind.estimators.bias import HourMonthBias
-from longwind.io.loader import load
-from longwind.prepare.averaging import values_at
+from longwind.io.api import load
 from longwind.prepare.options import SiteOptions
-from longwind.prepare.pairing import align
+from longwind.prepare.pairing import align, values_at
 from longwind.prepare.quality import clean_series
 from longwind.prepare.references import synchronise
 from longwind.prepare.site import prepare_site
-from longwind.validation.campaigns import Campaign, find_campaigns
-from longwind.validation.trials import Trials
+from longwind.validation.trials import Campaign, Trials, find_campaigns
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,9 @@ from longwind.core.messages import Option, as_key
 from longwind.core.settings import OneOrMore, Settings, in_memory
 from longwind.estimators.base import Estimator
 from longwind.estimators.registry import make_estimator
-from longwind.io.options import Position, Text
-from longwind.io.source import Source
-from longwind.validation.campaigns import MIN_COVERAGE
+from longwind.io.options import Position, Source, Text
 from longwind.validation.constants import UncertaintyConstants
-from longwind.validation.trials import BASELINE, Variant
+from longwind.validation.trials import BASELINE, MIN_COVERAGE, Variant
 
 DEFAULT_METHODS = ("auto", "sector-regression", "weibull", "wind-index", "bias-hour-month")
 

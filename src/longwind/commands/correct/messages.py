@@ -9,7 +9,7 @@ from longwind.estimators.base import fit_messages
 from longwind.estimators.long_term import check_period, check_prediction, describe_references
 from longwind.power.energy import check_energy
 from longwind.prepare import overlap
-from longwind.prepare.agreement import doubtful_directions, selective_gaps
+from longwind.prepare.overlap import doubtful_directions, selective_gaps
 from longwind.prepare.references import check_clock, check_references
 
 

@@ -14,9 +14,8 @@ from longwind.core.period import Period
 from longwind.core.series import WindSeries
 from longwind.core.weibull import Weibull, fit_weibull
 from longwind.core.wind_tables import valid_steps
-from longwind.estimators.base import Estimator
+from longwind.estimators.base import Estimator, expected_speed
 from longwind.estimators.long_term import LongTerm, references_for
-from longwind.estimators.prediction import expected_speed
 from longwind.power.energy import Energy
 from longwind.prepare.consistency import RatioCheck
 from longwind.prepare.overlap import DAYS_PER_MONTH, check_concurrent_ratio

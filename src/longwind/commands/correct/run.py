@@ -16,7 +16,7 @@ from longwind.core.settings import takes
 from longwind.estimators.base import Estimator, with_power_curve
 from longwind.estimators.long_term import extend, mark_used, references_for
 from longwind.estimators.registry import make_estimator
-from longwind.io.loader import load
+from longwind.io.api import load
 from longwind.power.catalogue import find_turbine
 from longwind.power.energy import estimate_energy
 from longwind.prepare.references import prepare_references

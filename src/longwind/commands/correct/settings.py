@@ -14,8 +14,7 @@ from longwind.commands.settings import CommandSettings, Shift, TurbineLike
 from longwind.core.errors import InputError, under
 from longwind.core.messages import Option, in_terminal
 from longwind.core.settings import Flag, OneOrMore, as_list, assignments, flag_of, option
-from longwind.io.options import POSITION, Position, ReadOptions, Text
-from longwind.io.source import Source
+from longwind.io.options import POSITION, Position, ReadOptions, Source, Text
 from longwind.prepare.options import SiteOptions
 from longwind.validation.constants import UncertaintyConstants
 
@@ -126,7 +125,7 @@ class CorrectSettings(SiteOptions, CommandSettings):
     @field_validator("reference", mode="before")
     @classmethod
     def _separate(cls, given: Any) -> Any:
-        from longwind.io.loader import separate
+        from longwind.io.api import separate
 
         return separate(as_list(given))
 
@@ -166,7 +165,7 @@ class CorrectSettings(SiteOptions, CommandSettings):
     @classmethod
     def from_flags(cls, given: dict[str, Any]) -> dict[str, Any]:
         """Each source takes its reading options, and a report brings the evidence."""
-        from longwind.io.loader import separate
+        from longwind.io.api import separate
 
         site = {name: given.pop(name, None) for name in OWN_READING}
         reference = {name: given.pop(f"reference_{name}", None) for name in OWN_READING}

@@ -10,8 +10,7 @@ import pandas as pd
 from longwind.commands.result import Result
 from longwind.core.arrays import Floats
 from longwind.core.climate import by_month
-from longwind.core.record import Record
-from longwind.core.series import WindSeries
+from longwind.core.series import Record, WindSeries
 from longwind.io.tab import FrequencyTable
 from longwind.prepare.consistency import ReferenceCheck
 from longwind.prepare.site import PreparedSite

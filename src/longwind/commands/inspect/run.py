@@ -8,8 +8,8 @@ from longwind.commands.result import Run
 from longwind.core.messages import by_level, note, warning
 from longwind.io.api import read_record
 from longwind.io.files import expand
+from longwind.io.options import Source
 from longwind.io.select import select
-from longwind.io.source import Source
 from longwind.io.tab import is_tab, read_tab
 from longwind.prepare.consistency import check_reference
 from longwind.prepare.site import prepare_site

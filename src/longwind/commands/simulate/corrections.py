@@ -9,21 +9,19 @@ from longwind.commands.simulate.inputs import FleetInputs
 from longwind.commands.simulate.schema import StationSource
 from longwind.core.errors import InputError, under
 from longwind.core.messages import Message, Option, as_key, note, warning
-from longwind.core.progress import track
+from longwind.core.parallel import track
 from longwind.core.series import WindSeries, placed
 from longwind.core.settings import in_memory
 from longwind.estimators.base import Estimator, fit_messages
 from longwind.estimators.registry import load_estimator
-from longwind.io.options import Position
+from longwind.io.options import Position, Source
 from longwind.io.remarks import listed
 from longwind.io.select import select
-from longwind.io.source import Source
 from longwind.power.fleet.engine import PlantCluster, SpeedCorrection
-from longwind.power.fleet.factors import Factors
 from longwind.power.fleet.plants import Plant
 from longwind.power.fleet.settings import SavedFit, in_period
 from longwind.power.fleet.weather import FleetWeather, NodeWeights, position_of, with_record
-from longwind.power.fleet.wind import MastWind, fit_station, nearest_station
+from longwind.power.fleet.wind import Factors, MastWind, fit_station, nearest_station
 from longwind.power.height import DEFAULT_EXPONENT
 from longwind.power.stations import StationChoice
 

@@ -25,19 +25,19 @@ from longwind.core.series import WindSeries
 from longwind.core.settings import in_memory
 from longwind.core.stored import read_json
 from longwind.core.turbine import Turbine
+from longwind.io.api import load
 from longwind.io.cells import read_cells, to_numbers
 from longwind.io.files import expand, source_name
-from longwind.io.loader import load
+from longwind.io.options import Source
 from longwind.io.register import read_register
-from longwind.io.source import Source
-from longwind.io.zones import parse_zone
+from longwind.io.timeline import parse_zone
 from longwind.power.catalogue import find_turbine
-from longwind.power.fleet.factors import FACTORS_VERSION, Factors, PartFactors
 from longwind.power.fleet.meter import Meter
 from longwind.power.fleet.plants import Plant, TurbineGroup
 from longwind.power.fleet.settings import SavedFit
 from longwind.power.fleet.simulation import FleetPart
 from longwind.power.fleet.weather import position_of
+from longwind.power.fleet.wind import FACTORS_VERSION, Factors, PartFactors
 
 
 class FleetInputs:

@@ -9,10 +9,9 @@ import pandas as pd
 
 from longwind.commands.result import Result
 from longwind.commands.simulate.schema import Fleet
-from longwind.core.power_curve import PowerCurve
-from longwind.core.turbine import RatioCurve
-from longwind.power.fleet.factors import Factors
+from longwind.core.turbine import PowerCurve, RatioCurve
 from longwind.power.fleet.validation import ProductionCheck
+from longwind.power.fleet.wind import Factors
 from longwind.power.long_run import LongRun
 from longwind.power.stations import station_diagnostics
 

@@ -24,12 +24,12 @@ from longwind.core.errors import InputError, under
 from longwind.core.messages import as_key, by_level, warning
 from longwind.power.catalogue import search_turbines
 from longwind.power.fleet.engine import Engine, form_clusters
-from longwind.power.fleet.factors import Factors, describe_model
 from longwind.power.fleet.plants import FarmCurveBuilder, Plant
 from longwind.power.fleet.settings import CorrectionRules
 from longwind.power.fleet.simulation import FleetRun
 from longwind.power.fleet.validation import ProductionCheck
 from longwind.power.fleet.weather import FleetWeather
+from longwind.power.fleet.wind import Factors, describe_model
 from longwind.power.long_run import summarise_long_run
 
 

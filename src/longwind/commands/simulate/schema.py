@@ -17,9 +17,8 @@ from longwind.core.errors import InputError, require_choice, under
 from longwind.core.period import moment
 from longwind.core.settings import HubHeight, Settings, as_list, in_memory
 from longwind.estimators.wind_index import IndexForm
+from longwind.io.options import Source
 from longwind.io.register import RegisterSource
-from longwind.io.source import Source
-from longwind.power.fleet.factors import Factors
 from longwind.power.fleet.meter import ProductionSource
 from longwind.power.fleet.settings import (
     Air,
@@ -33,6 +32,7 @@ from longwind.power.fleet.settings import (
     Wakes,
 )
 from longwind.power.fleet.weather import WeatherSource
+from longwind.power.fleet.wind import Factors
 
 _UNCORRECTED = {"speed": False, "power": False}
 #: What each preset sets; a key that the file gives wins, and its ``[wakes]`` win as a whole.

@@ -10,7 +10,7 @@ import pandas as pd
 from longwind.commands.result import Result
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
-from longwind.core.progress import track
+from longwind.core.parallel import track
 from longwind.synthesis.autoregression import Order, rank_orders
 from longwind.synthesis.days import Days, day_of_year
 from longwind.synthesis.evaluation import LULL_HOURS, Evaluation, Measures

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from pathlib import Path
 
 from longwind.core.errors import InputError
-from longwind.core.record import Record
+from longwind.core.series import Record
 from longwind.io.grid import cache
 from longwind.io.grid.containers import grid_kind
 from longwind.io.grid.extract import read_layout

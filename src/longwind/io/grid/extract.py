@@ -16,8 +16,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from longwind.core.arrays import Floats, Ints
-from longwind.core.parallel import unordered_map, usable_cores
-from longwind.core.progress import track
+from longwind.core.parallel import track, unordered_map, usable_cores
 from longwind.io.grid.containers import naming, parts
 from longwind.io.grid.fields import SLAB, WIND, Field, GridLayout, Piece, Request
 

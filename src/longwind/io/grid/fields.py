@@ -21,7 +21,7 @@ WIND = ("u", "v", "speed", "direction")
 
 
 class Field(NamedTuple):
-    """A quantity at a height [m]: ``u``, ``v``, or one of `longwind.core.record.Quantity`."""
+    """A quantity at a height [m]: ``u``, ``v``, or one of `longwind.core.series.Quantity`."""
 
     quantity: str
     height: float | None

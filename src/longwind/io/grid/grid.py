@@ -1,25 +1,76 @@
 """A set of grid files, from which the records of nodes and sites are drawn."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Floats
+from longwind.core.directions import from_components, to_components
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, note, set_by, warning
-from longwind.core.progress import track
-from longwind.core.record import Channel, Record
+from longwind.core.parallel import track
+from longwind.core.series import Channel, Quantity, Record
 from longwind.core.timestamps import from_nanoseconds, infer_step
 from longwind.io.grid import cache
-from longwind.io.grid.channels import channels
 from longwind.io.grid.containers import naming
 from longwind.io.grid.extract import extract_all
-from longwind.io.grid.fields import Field, GridLayout, Request
+from longwind.io.grid.fields import WIND, Field, GridLayout, Request
 from longwind.io.grid.join import Join, NodeSeries
 from longwind.io.grid.mesh import LatLon, Node, Stencil
+
+#: No mean wind near the ground reaches this [m/s]; such a value is an undeclared code, as -99 is.
+_FASTEST = 98.0
+
+
+def channels(
+    nodes: Sequence[NodeSeries], weights: Sequence[float], product: str
+) -> Iterator[tuple[Channel, Floats]]:
+    """Each channel with its values. A step that is missing at one node is missing."""
+    names = nodes[0].names
+
+    def mean(values: Floats) -> Floats:
+        return np.einsum("n,nt->t", np.array(weights), values)
+
+    for key, name in names.items():
+        # MERRA gives its 2 m and 10 m levels above the displacement height, and 50 m above ground.
+        lifted = product.startswith("MERRA") and key.height in (2, 10)
+        channel = partial(Channel, height=key.height, above_displacement=lifted)
+        north, vane = Field("v", key.height), Field("direction", key.height)
+        if key.quantity == "u":
+            u, v = _at_nodes(nodes, key), _at_nodes(nodes, north)
+            speed, direction = from_components(mean(u), mean(v))
+            label = "direction" if key.height is None else f"direction_{key.height:g}m"
+            yield channel(f"{name},{names[north]}", "speed"), speed
+            yield channel(label, "direction"), direction
+        elif key.quantity == "speed" and north not in names:
+            speeds = _at_nodes(nodes, key)
+            yield channel(name, "speed"), np.maximum(mean(speeds), 0.0)
+            if vane in names:
+                u, v = to_components(speeds, _at_nodes(nodes, vane))
+                yield channel(names[vane], "direction"), from_components(mean(u), mean(v))[1]
+        elif key.quantity not in WIND:
+            values = _at_nodes(nodes, key)
+            site = mean(values)
+            if key.quantity in ("roughness", "displacement_height"):
+                site = np.maximum(site, values.min(axis=0))  # a cubic can overshoot below zero
+            yield channel(name, cast(Quantity, key.quantity)), site
+
+
+def _at_nodes(nodes: Sequence[NodeSeries], key: Field) -> Floats:
+    """A field as nodes × steps, without impossible winds."""
+    row = list(nodes[0].names).index(key)
+    values = np.array([node.values[row] for node in nodes], dtype=float)
+    if key.quantity in WIND:
+        most = 360.0 if key.quantity == "direction" else _FASTEST
+        least = 0.0 if key.quantity == "speed" else -most
+        values[(values < least) | (values > most)] = np.nan
+    return values
+
 
 _STAMP_MEANINGS = {
     "instant": "mark instantaneous winds",
@@ -40,7 +91,7 @@ class Grid:
     files : tuple of pathlib.Path
         Sorted.
     source, format : str
-        As in `longwind.core.record.Record`.
+        As in `longwind.core.series.Record`.
     folder : pathlib.Path
         Where the nodes of these files, in their present state, are cached.
     """

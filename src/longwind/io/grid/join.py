@@ -11,7 +11,7 @@ import numpy as np
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, warning
-from longwind.core.record import Stamp
+from longwind.core.series import Stamp
 from longwind.core.timestamps import from_nanoseconds, infer_step
 from longwind.io.grid.extract import Extraction
 from longwind.io.grid.fields import PRELIMINARY, WIND, Field, monthly_means

@@ -15,9 +15,8 @@ import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Floats, Ints
-from longwind.core.parallel import unordered_map
+from longwind.core.parallel import track, unordered_map
 from longwind.core.period import Period
-from longwind.core.progress import track
 from longwind.core.turbine import STANDARD_DENSITY
 from longwind.power.fleet.plants import FarmCurveBuilder, Plant
 from longwind.power.fleet.settings import Air, Power, Smoothing

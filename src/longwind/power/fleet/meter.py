@@ -22,11 +22,12 @@ from longwind.core.period import Period
 from longwind.core.settings import FileOrData, Settings
 from longwind.core.timestamps import HOUR, from_nanoseconds, nanoseconds, period_text, wall_clock
 from longwind.io.exclusions import read_exclusions
+from longwind.io.options import Source
 from longwind.io.production import UNITS, intervals, read_production, unit_in
-from longwind.io.source import Source
-from longwind.io.table import Table
-from longwind.io.zones import parse_zone
-from longwind.power.fleet.observed import Observed
+from longwind.io.table import TimeTable
+from longwind.io.timeline import parse_zone
+from longwind.power.farms import derive_power_efficiency
+from longwind.power.fleet.calibration import Observed
 from longwind.power.fleet.plants import Plant
 from longwind.power.fleet.settings import WrittenPeriod
 from longwind.power.production import (
@@ -36,9 +37,8 @@ from longwind.power.production import (
     first_row,
     resample,
 )
-from longwind.power.wakes import derive_power_efficiency
-from longwind.prepare.averaging import interval_values, values_at
 from longwind.prepare.faults import covering
+from longwind.prepare.pairing import interval_values, values_at
 
 
 class TurbineRecord(Settings):
@@ -189,7 +189,7 @@ class Meter:
             speed, power, self.power, len(self._turbines), years=years, limit=limit
         )
 
-    def _read(self, source: Source) -> Table:
+    def _read(self, source: Source) -> TimeTable:
         table = read_production(source)
         # Monthly values are too coarse for wind, of which the reader warns, but not for production.
         self.messages += [m for m in table.messages if m.code != "read.coarse_step"]
@@ -205,14 +205,14 @@ class Meter:
             raise InputError(f"the key 'column' is missing; {self.source} has {', '.join(names)}.")
         return str(names[0])
 
-    def _column(self, table: Table, name: str) -> Floats:
+    def _column(self, table: TimeTable, name: str) -> Floats:
         """A column of the main file, or of a turbine's own, on the main file's timestamps."""
         values, stamps = table.column(name), nanoseconds(table.frame.index)
         if table.step != self._table.step:
             raise InputError(f"{table.source} and {self.source} have different time steps.")
         return values_at(stamps, values, nanoseconds(self._table.frame.index))
 
-    def _kilowatts(self, table: Table, name: str) -> Floats:
+    def _kilowatts(self, table: TimeTable, name: str) -> Floats:
         values = self._column(table, name)
         named = unit_in(name)
         unit = self._rules.unit or named

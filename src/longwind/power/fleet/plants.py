@@ -10,16 +10,22 @@ import pandas as pd
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.messages import Option
-from longwind.core.power_curve import PowerCurve
-from longwind.core.turbine import RatioCurve, Turbine
+from longwind.core.turbine import PowerCurve, RatioCurve, Turbine
 from longwind.core.weibull import Weibull
 from longwind.io.options import Position
-from longwind.power.farms import curve_at_height, farm_curve, mean_hub_height
+from longwind.power.air import coefficient_power, density_corrected_power, without_cut_out
+from longwind.power.farms import (
+    STAFFELL_PFENNINGER,
+    curve_at_height,
+    farm_curve,
+    mean_hub_height,
+    smooth_curve,
+    thrust_efficiency,
+    wind_efficiency,
+    with_efficiency,
+)
 from longwind.power.fleet.settings import Power, SavedFit, Smoothing, Wakes, points_curve
 from longwind.power.height import turbulence_from_roughness
-from longwind.power.output import coefficient_power, density_corrected_power, without_cut_out
-from longwind.power.smoothing import STAFFELL_PFENNINGER, smooth_curve
-from longwind.power.wakes import thrust_efficiency, wind_efficiency, with_efficiency
 
 
 class TurbineGroup(NamedTuple):

@@ -20,12 +20,11 @@ from longwind.core.period import Period
 from longwind.core.settings import FileOrData, Settings, ShearExponent, as_list, in_memory
 from longwind.core.timestamps import wall_clock
 from longwind.core.turbine import RatioCurve
-from longwind.io.source import PathTable, Source
-from longwind.io.zones import parse_zone
-from longwind.power.air import PLAUSIBLE, DensityLaw
+from longwind.io.options import PathTable, Source
+from longwind.io.timeline import parse_zone
+from longwind.power.air import PLAUSIBLE, DensityCorrection, DensityLaw
+from longwind.power.farms import wind_efficiency
 from longwind.power.height import TERRAIN_EXPONENTS
-from longwind.power.output import DensityCorrection
-from longwind.power.wakes import wind_efficiency
 
 ALTERNATE_WEEKS = ("odd-weeks", "even-weeks")
 

@@ -11,22 +11,29 @@ import pandas as pd
 from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError, under
 from longwind.core.messages import Message, note, warning
-from longwind.core.progress import track
+from longwind.core.parallel import track
 from longwind.core.timestamps import MONTH_NAMES, from_nanoseconds
 from longwind.estimators.wind_index import IndexForm
-from longwind.io.zones import parse_zone
-from longwind.power.factors import OFFSET_LIMITS
-from longwind.power.fleet.calibration import CalibrationSample, fit_monthly, sample_steps
+from longwind.io.timeline import parse_zone
+from longwind.power.farms import fit_sigma
+from longwind.power.fleet.calibration import (
+    CalibrationSample,
+    Observed,
+    ProductionSplit,
+    Subset,
+    fit_monthly,
+    sample_steps,
+    split_production,
+)
 from longwind.power.fleet.engine import Engine, SpeedCorrection
-from longwind.power.fleet.factors import Factors, PartFactors
 from longwind.power.fleet.meter import Meter
-from longwind.power.fleet.observed import Observed, ProductionSplit, Subset, split_production
 from longwind.power.fleet.plants import Plant
 from longwind.power.fleet.settings import CorrectionRules, ValidationRules
 from longwind.power.fleet.validation import FITTED, HELD_OUT, ProductionCheck, doubt_production
+from longwind.power.fleet.wind import Factors, PartFactors
 from longwind.power.long_run import LongTermProduction, by_wind_index, installed_capacity
-from longwind.power.periods import aggregate, calendar_month
-from longwind.power.smoothing import fit_sigma
+from longwind.power.production import OFFSET_LIMITS
+from longwind.power.scores import aggregate, calendar_month
 
 VARIANTS = ("none", "speed", "power", "both")
 #: The variant that each one with monthly factors multiplies.

@@ -16,8 +16,15 @@ from longwind.core.statistics import correlation, relative_bias
 from longwind.core.timestamps import DAY, HOUR, MINUTE
 from longwind.power.fleet.settings import ValidationRules
 from longwind.power.long_run import LongTermProduction
-from longwind.power.periods import SCALES, Scale, aggregate, pooled_energy
-from longwind.power.scores import describe, mean_scores, score
+from longwind.power.scores import (
+    SCALES,
+    Scale,
+    aggregate,
+    describe,
+    mean_scores,
+    pooled_energy,
+    score,
+)
 from longwind.prepare.faults import spells
 from longwind.prepare.shift import find_shift
 

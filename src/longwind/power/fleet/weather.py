@@ -14,18 +14,15 @@ from pydantic import field_validator
 from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, by_level, note, set_by, warning
-from longwind.core.record import Channel, Record
-from longwind.core.series import WindSeries
+from longwind.core.series import Channel, Record, WindSeries
 from longwind.core.settings import in_memory
 from longwind.core.timestamps import HOUR, from_nanoseconds, nanoseconds, period_text
-from longwind.io.api import restamp
+from longwind.io.api import load, restamp
 from longwind.io.files import expand
 from longwind.io.grid.api import is_grid, open_grid
-from longwind.io.loader import load
-from longwind.io.options import Position
+from longwind.io.options import Position, Source
 from longwind.io.remarks import listed
 from longwind.io.select import select
-from longwind.io.source import Source
 from longwind.power.fleet.settings import Air, Height, WrittenPeriod, in_period
 from longwind.power.production import resample
 from longwind.power.weather import (
@@ -37,8 +34,7 @@ from longwind.power.weather import (
     speed_levels,
     weather_from,
 )
-from longwind.prepare.averaging import values_at
-from longwind.prepare.pairing import phase
+from longwind.prepare.pairing import phase, values_at
 
 #: The grid nodes that make up a site, with their weights; a point series is the node None.
 NodeWeights: TypeAlias = tuple[tuple[Position | None, float], ...]

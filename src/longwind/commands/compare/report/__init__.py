@@ -4,8 +4,8 @@ from functools import partial
 
 from longwind.commands.compare.result import Comparison
 from longwind.commands.output import Writers
-from longwind.report.csv_file import write_csv
 from longwind.report.document import Document
+from longwind.report.exports import write_csv
 from longwind.report.wording import count, percent, text_table
 
 

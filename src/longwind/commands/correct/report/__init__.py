@@ -8,9 +8,14 @@ from longwind.commands.correct.result import CorrectionResult
 from longwind.commands.output import Writers
 from longwind.core.climate import month_weights
 from longwind.core.series import WindSeries
-from longwind.report.csv_file import write_csv
 from longwind.report.document import Document, Section
-from longwind.report.wind_files import WIND_DIGITS, write_parquet, write_series_text, write_tab
+from longwind.report.exports import (
+    WIND_DIGITS,
+    write_csv,
+    write_parquet,
+    write_series_text,
+    write_tab,
+)
 from longwind.report.wording import metres, text_table
 
 

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from longwind.commands.correct.report.evidence import reference_evidence
+from longwind.commands.correct.report.method import reference_evidence
 from longwind.commands.correct.result import CorrectionResult
 from longwind.core.statistics import correlation
 from longwind.core.timestamps import MONTH_NAMES, period_text

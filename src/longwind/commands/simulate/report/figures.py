@@ -9,10 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from longwind.core.arrays import Floats
-from longwind.core.power_curve import PowerCurve
 from longwind.core.statistics import correlation
 from longwind.core.timestamps import MONTH_NAMES
-from longwind.core.turbine import RatioCurve
+from longwind.core.turbine import PowerCurve, RatioCurve
 from longwind.power.long_run import COMPLETE, LongRun
 from longwind.report.figures.general import distributions, hour_month_map, scatter
 from longwind.report.figures.style import (

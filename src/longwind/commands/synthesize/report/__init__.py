@@ -9,7 +9,6 @@ from longwind.commands.synthesize.report.tables import LABELS
 from longwind.commands.synthesize.result import Synthesis
 from longwind.commands.synthesize.settings import FARMING
 from longwind.report import wording
-from longwind.report.csv_file import write_csv
 from longwind.report.document import (
     Block,
     Bullets,
@@ -21,6 +20,7 @@ from longwind.report.document import (
     Section,
     Warnings,
 )
+from longwind.report.exports import write_csv
 from longwind.report.wording import number, percent, text_table
 from longwind.synthesis.evaluation import OBSERVED, kept_statistics
 
