@@ -29,6 +29,10 @@ PACKAGES = {
     "longwind.synthesis": "Synthetic wind",
     "longwind.report.figures": "Figures",
 }
+INTERNAL = (
+    "What the functions return. Do not import these classes; :doc:`the manual </docs/api>` "
+    "says which of their attributes keep working in later releases."
+)
 
 
 def exported(package):
@@ -73,46 +77,53 @@ def result_classes(public):
     return {full_name(kind): kind for kind in found if kind not in public}
 
 
-def pages():
-    """For each topic, the title, full name and object of each of its pages."""
-    topics = {topic: [] for topic in [*TOPICS.values(), "Methods", "Results"]}
+def topics():
+    """For each topic, its functions and classes by their full names."""
+    found = {topic: {} for topic in [*TOPICS.values(), "Methods", "Results"]}
     for name, value in exported("longwind").items():
-        topics[TOPICS.get(value.__module__.split(".")[1], "Commands")].append((name, name, value))
-    for package, topic in PACKAGES.items():
-        topics[topic] = [(name, name, value) for name, value in exported(package).items()]
-    public = [value for entries in topics.values() for _, _, value in entries]
-    topics["Results"] = [(k.__name__, name, k) for name, k in result_classes(public).items()]
-    methods = {name: estimator_class(name) for name in BUILT_IN}
-    topics["Methods"] = [(name, full_name(kind), kind) for name, kind in methods.items()]
-    return topics
+        found[TOPICS.get(value.__module__.split(".")[1], "Commands")][name] = value
+    found |= {topic: exported(package) for package, topic in PACKAGES.items()}
+    found["Results"] = result_classes([value for own in found.values() for value in own.values()])
+    found["Methods"] = {full_name(kind): kind for kind in map(estimator_class, BUILT_IN)}
+    return found
 
 
-def entry(topic, title, name, value):
+def title(topic, value):
+    return value.name if topic == "Methods" else value.__name__
+
+
+def heading(text):
+    return [text, "=" * len(text), ""]
+
+
+def entry(topic, name, value):
     """The text of one name's page."""
     module, _, own = name.rpartition(".")
-    lines = [title, "=" * len(title), "", f".. currentmodule:: {module}", ""]
+    lines = [*heading(title(topic, value)), f".. currentmodule:: {module}", ""]
     if topic == "Methods":
-        made = f'Made by ``longwind.make_estimator("{title}")``, and used as any '
-        lines += [made + "`longwind.Estimator`.", "", f".. autoclass:: {own}"]
-    elif inspect.isclass(value):
-        # Users never make a result themselves, so its constructor is left out.
-        lines += [f".. autoclass:: {own}{'()' if topic == 'Results' else ''}", "   :members:"]
-        foreign = [k.__name__ for k in value.__mro__ if not k.__module__.startswith("longwind")]
-        lines += [f"   :inherited-members: {', '.join(foreign)}"]
+        lines += [f'The `~longwind.Estimator` that ``make_estimator("{value.name}")`` makes.', ""]
+        return "\n".join([*lines, f".. autoclass:: {own}", ""])
+    if topic == "Results":
+        own += "()"  # Users never make a result themselves, so its constructor is left out.
     else:
-        lines += [f".. autofunction:: {own}"]
-    return "\n".join(lines) + "\n"
+        lines += [f"``from {module} import {own}``", ""]
+    if not inspect.isclass(value):
+        return "\n".join([*lines, f".. autofunction:: {own}", ""])
+    foreign = [
+        kind.__name__ for kind in value.__mro__ if not full_name(kind).startswith("longwind")
+    ]
+    members = ["   :members:", f"   :inherited-members: {', '.join(foreign)}"]
+    return "\n".join([*lines, f".. autoclass:: {own}", *members, ""])
 
 
 def overview(topic, entries):
     """The text of a topic's page: each name with the first line of its docstring."""
-    lines = [topic, "=" * len(topic), "", ".. list-table::", ""]
-    for title, name, value in entries:
+    lines = [*heading(topic), INTERNAL if topic == "Results" else "", "", ".. list-table::", ""]
+    for name, value in entries.items():
         summary = " ".join((inspect.getdoc(value) or "").partition("\n\n")[0].split())
-        lines += [f"   * - :doc:`{title.rpartition('.')[2]} <{name}>`", f"     - {summary}"]
-    lines += ["", ".. toctree::", "   :hidden:", ""]
-    lines += [f"   {title.rpartition('.')[2]} <{name}>" for title, name, _ in entries]
-    return "\n".join(lines) + "\n"
+        lines += [f"   * - :doc:`{name}`", f"     - {summary}"]
+    lines += ["", ".. toctree::", "   :hidden:", "", *(f"   {name}" for name in entries), ""]
+    return "\n".join(lines)
 
 
 def write_pages(app):
@@ -120,14 +131,14 @@ def write_pages(app):
     FOLDER.mkdir()
     app.env.reference_topics = []
     app.config.napoleon_type_aliases = links = {}
-    for topic, entries in pages().items():
+    for topic, entries in topics().items():
         page = topic.lower().replace(" ", "-")
         app.env.reference_topics.append(f"docs/reference/{page}")
         (FOLDER / f"{page}.rst").write_text(overview(topic, entries), encoding="utf-8")
-        for title, name, value in entries:
+        for name, value in entries.items():
             if inspect.isclass(value):
                 links[value.__name__] = f":class:`~{name}`"
-            (FOLDER / f"{name}.rst").write_text(entry(topic, title, name, value), encoding="utf-8")
+            (FOLDER / f"{name}.rst").write_text(entry(topic, name, value), encoding="utf-8")
 
 
 def keep_colons(app, what, name, value, options, lines):
