@@ -1,4 +1,4 @@
-"""The default method: what erred least across years and sites."""
+"""The default method: the terms of its ridge regression, and the estimator that fits them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,14 +9,15 @@ import pandas as pd
 from pydantic import Field
 
 from longwind.core.arrays import Bools, Floats, Ints
-from longwind.core.climate import by_year, group_mean, month_weights
 from longwind.core.directions import sector_of
 from longwind.core.messages import note
 from longwind.core.series import WindSeries
-from longwind.core.timestamps import DAY, HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
+from longwind.core.timestamps import HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
+from longwind.estimators import cycles
 from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
 from longwind.estimators.description import Description
 from longwind.estimators.grouped import has_directions
+from longwind.estimators.moments import ridge
 from longwind.estimators.scatter import (
     ScatteringEstimator,
     TwoScaleAR1,
@@ -30,6 +31,14 @@ from longwind.prepare.pairing import Pairs, values_later
 _ORDERS = np.arange(1, 9)
 _ANGLES = np.outer(np.radians(np.arange(360)), _ORDERS)
 _HARMONICS = np.hstack([np.sin(_ANGLES), np.cos(_ANGLES)])
+#: A direction with fewer concurrent steps than this within 15° counts as not seen.
+_LEAST_PAIRS = 20
+#: A fit that leaves less than this share of the variance unexplained shows that site and reference
+#: are more alike than the pairs on which the seasonal bias and the drift were found. Both
+#: allowances shrink in proportion, to nothing for an exact relation.
+_TYPICAL_UNEXPLAINED = 0.15
+#: A shorter campaign's distribution is partly chance, and is followed in proportion.
+_DAYS_FOR_SHAPE = 180
 
 
 def lags_for(step: pd.Timedelta) -> list[int]:
@@ -64,11 +73,8 @@ class Terms(NamedTuple):
         valid = ~np.isnan(speed)
         weight = np.bincount(sector_of(reference.direction[rows][valid], 360), speed[valid], 361)
         harmonics = weight[:360] @ _HARMONICS / max(weight[:360].sum(), 1e-9)
-        return cls(
-            max(float(speed[valid].sum()) / max(valid.sum(), 1), 0.1),
-            harmonics,
-            lags_for(reference.step),
-        )
+        mean_speed = max(float(speed[valid].sum()) / max(valid.sum(), 1), 0.1)
+        return cls(mean_speed, harmonics, lags_for(reference.step))
 
     def penalties(self) -> Floats:
         """Each term's ridge penalty, as the number of hours of data that it outweighs.
@@ -106,151 +112,6 @@ class Terms(NamedTuple):
 
     def _bend(self, speed: Floats) -> Floats:
         return self.mean_speed * np.exp(speed * (-2.5 / self.mean_speed))
-
-
-def ridge(columns: Floats, y: Floats, penalties: Floats) -> tuple[float, Floats]:
-    """The offset and coefficients that minimise Σ residual² + Σ penalty·coefficient²."""
-    means = columns.mean(axis=0)
-    centred = columns - means
-    coefficients = np.linalg.solve(centred.T @ centred + np.diag(penalties), centred.T @ y)
-    return float(y.mean() - means @ coefficients), coefficients
-
-
-DAYS = 366
-#: One turn in a year, by day, and one in a day, by hour.
-_YEAR_TURN = np.exp(2j * np.pi * np.arange(DAYS) / 365.25)
-_DAY_TURN = np.exp(2j * np.pi * np.arange(24) / 24)
-_MID_MONTH = (30.44 * (np.arange(12) + 0.5)).astype(int)
-
-#: The seasonal bias was found on low masts, where the ground's diurnal warming shapes the wind.
-LOW_MAST = 30.0
-
-
-def days_of_year(index: pd.DatetimeIndex) -> Ints:
-    """0 to 365, right to within a day."""
-    return nanoseconds(index) // DAY * 4 % 1461 // 4
-
-
-def has_seasonal_coverage(pairs: Pairs) -> bool:
-    """Whether at least ten calendar months have ten concurrent days each."""
-    steps = np.bincount(calendar_months(pairs.index), minlength=12)
-    return bool(np.count_nonzero(steps * pairs.site.step.value >= 10 * DAY) >= 10)
-
-
-def measured_season(pairs: Pairs, expected: Floats) -> Floats:
-    """The site's speed over `expected`, minus 1, by day of the year: one fitted harmonic."""
-    basis = np.column_stack([_YEAR_TURN.real, _YEAR_TURN.imag])
-    columns = basis[days_of_year(pairs.index)] * expected[:, None]
-    penalty = np.full(2, 0.02 * expected @ expected)
-    return basis @ ridge(columns, pairs.y - expected, penalty)[1]
-
-
-def inferred_season(pairs: Pairs, weights: Floats) -> Floats:
-    """The shape of the seasonal bias that a part year cannot show, by day of the year.
-
-    The sea warms later than the land. A site whose wind has a stronger diurnal cycle than the
-    references' is more continental than they are, and gains on them in spring and loses in autumn.
-    The shape is c·sin φ, where φ is the time of year from the reference's windiest day and
-    c = (Dy − Dx)/(Dy + Dx + 0.1) contrasts the diurnal amplitudes over the mean speeds. `weights`
-    are the references' shares. Zero where the climate or the mast is not of the kind on which
-    this was found.
-    """
-    if not _is_low(pairs) or pairs.site.step.value > 3 * HOUR or pairs.days < 20:
-        return np.zeros(DAYS)
-    if (winter := _windy_winter(pairs.references[0])) is None:
-        return np.zeros(DAYS)
-    hours = hours_of_day(pairs.index)
-    site = _diurnal_amplitude(hours, pairs.y)
-    reference = sum(
-        weight * _diurnal_amplitude(hours, series.speed[pairs.rows])
-        for weight, series in zip(weights, pairs.references, strict=True)
-        if weight
-    )
-    return (site - reference) / (site + reference + 0.1) * (_YEAR_TURN / winter).imag
-
-
-def _is_low(pairs: Pairs) -> bool:
-    """Whether the site is a low mast. Of unknown height, it counts as one among stations."""
-    if pairs.site.height is not None:
-        return pairs.site.height <= LOW_MAST
-    return _is_station(pairs.site) or _is_station(pairs.references[0])
-
-
-def _is_station(series: WindSeries) -> bool:
-    """Stations report calms, where models and the loggers of tall masts hardly ever give 0."""
-    return bool(np.mean(series.speed == 0) >= 2e-4)
-
-
-def _diurnal_amplitude(hours: Ints, speed: Floats) -> float:
-    means = group_mean(speed, hours, 24)
-    known = ~np.isnan(means)
-    level = max(float(means[known].mean()), 0.1) if known.any() else 1.0
-    return float(2 * abs((means[known] - level) @ _DAY_TURN[known]) / max(known.sum(), 1) / level)
-
-
-def _windy_winter(reference: WindSeries) -> complex | None:
-    """The windiest time of year as a point on the unit circle, if it is a mid-latitude winter.
-
-    That is so if the seasonal cycle is clear, peaks within two months of a mid-winter, and the
-    diurnal cycle is no stronger then than in the calm half of the year.
-    """
-    valid = ~np.isnan(reference.speed)
-    months, hours = calendar_months(reference.index), hours_of_day(reference.index)
-    means = group_mean(reference.speed, months, 12)
-    if valid.sum() * reference.step.value < 3 * YEAR or not (means > 0).all():
-        return None
-    cycle = complex(2 * np.mean((means / means.mean() - 1) * _YEAR_TURN[_MID_MONTH]))
-    if abs(cycle) < 0.08:
-        return None
-    peak = cycle / abs(cycle)
-    northern = (peak / _YEAR_TURN[15]).real
-    latitude = reference.latitude
-    if abs(northern) < 0.5 or (latitude is not None and latitude * np.sign(northern) < 35):
-        return None
-    windy = ((_YEAR_TURN[_MID_MONTH] / peak).real > 0)[months]
-    diurnal = [_diurnal_amplitude(hours[half], reference.speed[half]) for half in (windy, ~windy)]
-    return peak if diurnal[0] <= diurnal[1] + 0.01 else None
-
-
-def diurnal_cycle(pairs: Pairs, residuals: Floats, by_season: bool) -> Floats:
-    """The residuals' mean by month and hour [m/s]: two harmonics, which may follow the year."""
-    waves = np.column_stack([part(_DAY_TURN**n) for n in (1, 2) for part in (np.real, np.imag)])
-    year = _YEAR_TURN[_MID_MONTH]
-    seasons = np.column_stack([np.ones(12), year.real, year.imag][: 3 if by_season else 1])
-    basis = np.kron(seasons, waves)
-    cell = calendar_months(pairs.index) * 24 + hours_of_day(pairs.index)
-    table = basis @ ridge(basis[cell], residuals, np.full(basis.shape[1], 50.0))[1]
-    return (table - table[cell].mean()).reshape(12, 24)
-
-
-def station_trend(reference: WindSeries) -> float:
-    """The change of a station's mean speed in a year, as a fraction; 0 under eight full years.
-
-    Trees, buildings and new sensors make stations drift. A model's trend is left alone.
-    """
-    if not _is_station(reference):
-        return 0.0
-    years = by_year(reference.index, reference.speed, reference.step)
-    means = years["mean"][years["coverage"] >= 0.85]
-    if len(means) < 8:
-        return 0.0
-    return float(np.polyfit(means.index - means.index[0], means, 1)[0] / means.mean())
-
-
-def long_term_effect(reference: WindSeries, factor: Floats) -> float:
-    """By how much a factor on each step changes the long-term mean, as a fraction."""
-    weight = month_weights(reference.index, reference.speed) * np.nan_to_num(reference.speed)
-    return float(weight @ factor / weight.sum() - 1)
-
-
-#: A direction with fewer concurrent steps than this within 15° counts as not seen.
-_LEAST_PAIRS = 20
-#: A fit that leaves less than this share of the variance unexplained shows that site and reference
-#: are more alike than the pairs on which the seasonal bias and the drift were found. Both
-#: allowances shrink in proportion, to nothing for an exact relation.
-_TYPICAL_UNEXPLAINED = 0.15
-#: A shorter campaign's distribution is partly chance, and is followed in proportion.
-_DAYS_FOR_SHAPE = 180
 
 
 @dataclass(kw_only=True, eq=False)
@@ -310,15 +171,15 @@ class Auto(ScatteringEstimator):
         self._fit_directions(pairs)
         regressed, weights = self._fit_regressions(pairs)
         likeness = min(1.0, np.var(pairs.y - regressed) / np.var(pairs.y) / _TYPICAL_UNEXPLAINED)
-        self.whole_year_ = whole_year = has_seasonal_coverage(pairs)
-        if whole_year:
-            season = measured_season(pairs, regressed)
+        self.whole_year_ = cycles.has_seasonal_coverage(pairs)
+        if self.whole_year_:
+            season = cycles.measured_season(pairs, regressed)
         else:
-            season = self.seasonal_bias * likeness * inferred_season(pairs, weights)
-        days = days_of_year(pairs.index)
+            season = self.seasonal_bias * likeness * cycles.inferred_season(pairs, weights)
+        days = cycles.days_of_year(pairs.index)
         self.season_ = (1 + season) / np.average(1 + season[days], weights=regressed + 1e-9)
         expected = regressed * self.season_[days]
-        self.diurnal_cycle_ = diurnal_cycle(pairs, pairs.y - expected, whole_year)
+        self.diurnal_cycle_ = cycles.diurnal_cycle(pairs, pairs.y - expected, self.whole_year_)
         expected = np.maximum(expected + self._diurnal(pairs.index), 0.0)
         self._fit_drift(pairs, weights * self.trend_share * likeness)
 
@@ -378,7 +239,7 @@ class Auto(ScatteringEstimator):
     def _fit_drift(self, pairs: Pairs, shares: Floats) -> None:
         """The drift runs through the campaign's middle, and stops at the reference's ends."""
         trends = [
-            station_trend(s) if share else 0.0
+            cycles.station_trend(s) if share else 0.0
             for s, share in zip(pairs.references, shares, strict=True)
         ]
         ends = nanoseconds(pairs.references[0].index)[[0, -1]] / YEAR
@@ -387,8 +248,7 @@ class Auto(ScatteringEstimator):
 
     def _note_allowances(self, reference: WindSeries) -> None:
         if not self.whole_year_ and np.ptp(self.season_):
-            factor = self.season_[days_of_year(reference.index)]
-            effect = long_term_effect(reference, factor)
+            effect = cycles.long_term_effect(reference, self._season(reference.index))
             self.notes_.append(
                 note(
                     "fit.seasonal_allowance",
@@ -398,7 +258,7 @@ class Auto(ScatteringEstimator):
                 )
             )
         if np.ptp(self.drift_[1]):
-            effect = long_term_effect(reference, self._drift(reference.index))
+            effect = cycles.long_term_effect(reference, self._drift(reference.index))
             self.notes_.append(
                 note(
                     "fit.drift_allowance",
@@ -407,6 +267,9 @@ class Auto(ScatteringEstimator):
                     "The setting trend_share=0 switches that off.",
                 )
             )
+
+    def _season(self, index: pd.DatetimeIndex) -> Floats:
+        return self.season_[cycles.days_of_year(index)]
 
     def _diurnal(self, index: pd.DatetimeIndex) -> Floats:
         return self.diurnal_cycle_[calendar_months(index), hours_of_day(index)]
@@ -423,13 +286,12 @@ class Auto(ScatteringEstimator):
                 for n in in_set(int(bits), len(references))
             )
             np.copyto(speed, self.offset_[bits] + sum(parts), where=served == bits)
-        speed = np.maximum(speed, 0.0) * self.season_[days_of_year(index)]
+        speed = np.maximum(speed, 0.0) * self._season(index)
         return np.maximum(speed + self._diurnal(index), 0.0) * self._drift(index)
 
     def _draw(self, references: Sequence[WindSeries], expected: Floats) -> Floats:
-        normal = TwoScaleAR1(*self.autoregression_).draws(
-            references[0], self.seed, self.step_seconds_
-        )
+        autoregression = TwoScaleAR1(*self.autoregression_)
+        normal = autoregression.draws(references[0], self.seed, self.step_seconds_)
         speed = never_negative(expected, self._variance(present_sets(references), expected), normal)
         return speed + np.interp(speed, *self.shape_) - expected
 

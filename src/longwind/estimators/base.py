@@ -1,161 +1,33 @@
-"""The contract that every method keeps.
+"""The contract that every method keeps, and the series that a fitted one predicts.
 
-The commands need more than `Estimator.predict` returns. These are functions rather than methods so
-that they take no names from plug-ins.
+The commands need more than `Estimator.predict` returns. That comes from functions rather than
+methods, so that it takes no names from plug-ins.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cache
 from os import PathLike
 from pathlib import Path
-from types import NoneType, UnionType
-from typing import (
-    Annotated,
-    Any,
-    ClassVar,
-    Literal,
-    NamedTuple,
-    Self,
-    TypeAlias,
-    Union,
-    get_args,
-    get_origin,
-    get_type_hints,
-)
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import normalise, sector_of
 from longwind.core.errors import InputError, NotFittedError
 from longwind.core.messages import Message, as_messages
 from longwind.core.series import SeriesLike, WindSeries, as_series, wind_frame
-from longwind.core.settings import explain
 from longwind.core.statistics import clip_keeping_sums
 from longwind.core.stored import plain, to_json, write_atomically
 from longwind.core.timestamps import calendar_months, nanoseconds
 from longwind.core.turbine import PowerCurve
 from longwind.estimators.description import Description, describe, merged_docstring
+from longwind.estimators.settings import check_settings
 from longwind.estimators.storage import is_built_in, to_document
 from longwind.estimators.veer import fit_veer
 from longwind.prepare.pairing import Pairs, align_references, pair, values_at
-
-
-class Prediction(NamedTuple):
-    """The series; its `expected` speed without scatter [m/s], which is the best guess for single
-    steps; and the number of steps whose negative speed was `clipped` to zero."""
-
-    frame: pd.DataFrame
-    expected: Floats
-    clipped: int
-
-
-def expected_speed(model: "Estimator", references: Sequence[WindSeries]) -> Floats:
-    """The site's speed without scatter [m/s], from references that share their timestamps."""
-    speed = np.asarray(model._predict(references), dtype=float)
-    return np.where(np.isnan(references[0].speed), np.nan, speed)
-
-
-def predict_series(
-    model: "Estimator", references: Sequence[WindSeries], apart: Bools | None = None
-) -> Prediction:
-    """Predict on the first reference's timestamps. Scatter is centred separately within the steps
-    set `apart`, so that replacing those by measurements leaves the mean independent of the seed."""
-    model._require_fit()
-    if len(references) != model.reference_count_:
-        raise InputError(
-            f"This {model.name} model was fitted on {model.reference_count_} reference(s) and "
-            f"needs the same ones to predict, but got {len(references)}."
-        )
-    references = align_references(references)
-    if len(references) > 1:
-        _require_same_order(model, references)
-    first, expected = references[0], expected_speed(model, references)
-    valid = ~np.isnan(expected)
-    scatter = model._scatter(references, expected) if valid.any() else None
-    unclipped = expected if scatter is None else expected + scatter
-    speed = np.maximum(unclipped, 0.0)
-    if scatter is not None:
-        group = _centring_groups(first.index, valid, apart)
-        sums = np.bincount(group, expected[valid]).astype(float)
-        speed[valid] = clip_keeping_sums(unclipped[valid], sums, group)
-    direction = first.direction
-    if model.veer_ is not None:
-        veer = np.append(model.veer_, 0.0)[sector_of(direction, model.veer_sectors_)]
-        direction = normalise(direction + veer)
-    clipped = int(np.count_nonzero(unclipped < 0))
-    return Prediction(wind_frame(first.index, speed, direction), expected, clipped)
-
-
-def _require_same_order(model: "Estimator", references: Sequence[WindSeries]) -> None:
-    """Refuse a list in which the speeds kept from the fit turn up in another place."""
-    timestamps = nanoseconds(references[0].index)
-    for number, series in enumerate(references):
-        speeds = values_at(timestamps, series.speed, model.sample_stamps_)
-        known = ~np.isnan(speeds + model.sample_speeds_)
-        alike = (np.isclose(speeds, model.sample_speeds_) | ~known).all(axis=1)
-        elsewhere = np.flatnonzero(alike & (known.sum(axis=1) >= 8))
-        if len(elsewhere) and not alike[number]:
-            raise InputError(
-                f"Reference {number + 1} was number {elsewhere[0] + 1} in the fit.",
-                remedy=["Give predict the references in the order that fit got."],
-            )
-
-
-def _centring_groups(index: pd.DatetimeIndex, valid: Bools, apart: Bools | None) -> Ints:
-    """Calendar months, which the long-term mean is made of, if they are full enough to centre."""
-    months = calendar_months(index)[valid]
-    if len(months) < 20 * np.count_nonzero(np.bincount(months)):
-        months = np.zeros_like(months)
-    return months if apart is None else months + 12 * apart[valid]
-
-
-Seed: TypeAlias = Annotated[int, Field(ge=0)]
-MinPairs: TypeAlias = Annotated[int, Field(ge=2)]
-
-
-def check_settings(estimator: Any) -> None:
-    """Refuse a setting that does not suit its annotation. The values stay as they were given."""
-    kind: type = type(estimator)
-    for setting in fields(estimator):
-        value = getattr(estimator, setting.name)
-        if value is setting.default:
-            continue
-        try:
-            _validator(kind, setting.name).validate_python({setting.name: _as_python(value)})
-        except ValidationError as error:
-            parts = explain(error, lambda key: [f"The setting {key} of {estimator.name}"])
-            raise InputError(*parts) from error
-
-
-@cache
-def _validator(kind: type, name: str) -> TypeAdapter[Any]:
-    """Checks ``{name: value}``, so that an error carries the name."""
-    hint: Any = _checked(get_type_hints(kind, include_extras=True)[name])
-    return TypeAdapter(dict[str, hint], config=ConfigDict(strict=True, allow_inf_nan=False))
-
-
-def _checked(hint: Any) -> Any:
-    """The annotation, with `Any` for every type that the plug-in contract leaves unchecked."""
-    origin, parts = get_origin(hint), get_args(hint)
-    if origin is Annotated:
-        return Annotated[_checked(parts[0]), *parts[1:]]
-    if origin in (Union, UnionType):
-        return Union[*map(_checked, parts)]
-    if origin is Sequence and parts:
-        return list[_checked(parts[0])]  # type: ignore[misc]
-    return hint if origin is Literal or hint in (bool, int, float, str, NoneType) else Any
-
-
-def _as_python(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    return list(map(_as_python, value)) if isinstance(value, list | tuple) else value
-
 
 References: TypeAlias = SeriesLike | Sequence[SeriesLike]
 
@@ -424,3 +296,72 @@ def with_power_curve(model: Estimator, curve: PowerCurve) -> Estimator:
 
 def _listed(reference: References) -> list[SeriesLike]:
     return list(reference) if isinstance(reference, list | tuple) else [reference]
+
+
+class Prediction(NamedTuple):
+    """The series; its `expected` speed without scatter [m/s], which is the best guess for single
+    steps; and the number of steps whose negative speed was `clipped` to zero."""
+
+    frame: pd.DataFrame
+    expected: Floats
+    clipped: int
+
+
+def expected_speed(model: Estimator, references: Sequence[WindSeries]) -> Floats:
+    """The site's speed without scatter [m/s], from references that share their timestamps."""
+    speed = np.asarray(model._predict(references), dtype=float)
+    return np.where(np.isnan(references[0].speed), np.nan, speed)
+
+
+def predict_series(
+    model: Estimator, references: Sequence[WindSeries], apart: Bools | None = None
+) -> Prediction:
+    """Predict on the first reference's timestamps. Scatter is centred separately within the steps
+    set `apart`, so that replacing those by measurements leaves the mean independent of the seed."""
+    model._require_fit()
+    if len(references) != model.reference_count_:
+        raise InputError(
+            f"This {model.name} model was fitted on {model.reference_count_} reference(s) and "
+            f"needs the same ones to predict, but got {len(references)}."
+        )
+    references = align_references(references)
+    if len(references) > 1:
+        _require_same_order(model, references)
+    first, expected = references[0], expected_speed(model, references)
+    valid = ~np.isnan(expected)
+    scatter = model._scatter(references, expected) if valid.any() else None
+    unclipped = expected if scatter is None else expected + scatter
+    speed = np.maximum(unclipped, 0.0)
+    if scatter is not None:
+        group = _centring_groups(first.index, valid, apart)
+        sums = np.bincount(group, expected[valid]).astype(float)
+        speed[valid] = clip_keeping_sums(unclipped[valid], sums, group)
+    direction = first.direction
+    if model.veer_ is not None:
+        veer = np.append(model.veer_, 0.0)[sector_of(direction, model.veer_sectors_)]
+        direction = normalise(direction + veer)
+    clipped = int(np.count_nonzero(unclipped < 0))
+    return Prediction(wind_frame(first.index, speed, direction), expected, clipped)
+
+
+def _require_same_order(model: Estimator, references: Sequence[WindSeries]) -> None:
+    """Refuse a list in which the speeds kept from the fit turn up in another place."""
+    timestamps = nanoseconds(references[0].index)
+    for number, series in enumerate(references):
+        speeds = values_at(timestamps, series.speed, model.sample_stamps_)
+        known = ~np.isnan(speeds + model.sample_speeds_)
+        alike = (np.isclose(speeds, model.sample_speeds_) | ~known).all(axis=1)
+        elsewhere = np.flatnonzero(alike & (known.sum(axis=1) >= 8))
+        if len(elsewhere) and not alike[number]:
+            raise InputError(
+                f"Reference {number + 1} was number {elsewhere[0] + 1} in the fit.",
+                remedy=["Give predict the references in the order that fit got."],
+            )
+
+
+def _centring_groups(index: pd.DatetimeIndex, valid: Bools, apart: Bools | None) -> Ints:
+    """Calendar months, which the long-term mean is made of, if they are full enough to centre."""
+    months = calendar_months(index)[valid]
+    if len(months) < 20 * np.count_nonzero(np.bincount(months)):
+        months = np.zeros_like(months)
+    return months if apart is None else months + 12 * apart[valid]

@@ -32,6 +32,11 @@ def check_estimator(estimator: Estimator | str) -> None:
     estimator : Estimator or str
         A model with the settings to check, which is left as it is, or a registered name.
 
+    Returns
+    -------
+    None
+        If the method passes.
+
     Raises
     ------
     AssertionError

@@ -112,13 +112,7 @@ class CurveEstimator(GroupedEstimator):
         pooled = self._curve(pairs.x, pairs.y)
         if pooled is None:
             raise InputError(f"The concurrent speeds vary too little to fit {self.name}.")
-        labels = self._count_groups(pairs.index, pairs.direction)
-        self.curves_: list[Curve | None] = []
-        for group, rows in enumerate(members(labels, self.grouping.size)):
-            curve = None if self.thin_[group] else self._own_curve(pairs.x[rows], pairs.y[rows])
-            self.thin_[group] = curve is None
-            self.curves_.append(curve)
-        self.curves_.append(pooled)
+        self.curves_ = [*self._fit_groups(pairs, self._own_curve), pooled]
 
     def _own_curve(self, x: Floats, y: Floats) -> Curve | None:
         if not mostly_calm(x):

@@ -1,8 +1,8 @@
 """The base of the methods that fit one relation in each group of steps, or of their means."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,18 @@ from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.climate import group_mean
 from longwind.core.directions import group_mean_direction, sector_edges
 from longwind.core.errors import InputError
-from longwind.core.grouping import Grouping
+from longwind.core.grouping import Grouping, members
 from longwind.core.messages import warning
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import DAY, from_nanoseconds, month_numbers, month_starts, nanoseconds
-from longwind.estimators.base import Estimator, MinPairs
+from longwind.estimators.base import Estimator
 from longwind.estimators.description import Description, Parameter, by_group
+from longwind.estimators.settings import MinPairs
 from longwind.prepare.pairing import Pairs
 
 GroupKind: TypeAlias = Literal["sector", "month", "hour", "day-night"]
 Weighting: TypeAlias = Literal["time", "equal"]
+Fit = TypeVar("Fit")
 
 
 def has_directions(pairs: Pairs, warnings: list[str]) -> bool:
@@ -108,6 +110,16 @@ class GroupedEstimator(Estimator):
         self.thin_ = np.append(self.counts_[:-1] < self.min_pairs, False)
         return labels
 
+    def _fit_groups(
+        self, pairs: Pairs, fit: Callable[[Floats, Floats], Fit | None]
+    ) -> list[Fit | None]:
+        """Each group's `fit` of x and y; None if it is thin, as it also is if `fit` gives None."""
+        groups = members(self._count_groups(pairs.index, pairs.direction), self.grouping.size)
+        x, y = pairs.x, pairs.y
+        fits = [None if self.thin_[n] else fit(x[rows], y[rows]) for n, rows in enumerate(groups)]
+        self.thin_[:-1] = [own is None for own in fits]
+        return fits
+
     def _offset(self, pairs: Pairs) -> float:
         if self.utc_offset is not None:
             return self.utc_offset
@@ -149,10 +161,9 @@ def period_length(period: str) -> int | None:
     """The length of an averaging period [ns]; None for calendar months."""
     if period == "month":
         return None
+    spelt = {"hour": "1h", "day": "1D"}.get(period, period.replace("d", "D"))
     try:
-        length = pd.Timedelta(
-            {"hour": "1h", "day": "1D"}.get(period, period.replace("d", "D"))
-        ).value
+        length = pd.Timedelta(spelt).value
     except ValueError:
         length = 0
     if length < 10**9:

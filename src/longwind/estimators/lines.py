@@ -39,7 +39,6 @@ class LineEstimator(AveragingEstimator):
     def _fit(self, pairs: Pairs) -> None:
         index, direction, (x, y) = self._samples(pairs, (pairs.x, pairs.y))
         sums = pair_sums(x, y, self._count_groups(index, direction), self.grouping.size)
-        sums = np.column_stack([sums, sums.sum(axis=1)])
         self.slope_, self.offset_, _ = fit_lines(sums, self.name, self.thin_)
         if np.isnan(self.slope_[-1]):
             raise InputError(f"{self.name} needs a site speed that rises with the reference's.")

@@ -15,7 +15,7 @@ from longwind.core.series import WindSeries, wind_frame
 from longwind.core.timestamps import HOUR, MONTH_NAMES, from_nanoseconds, nanoseconds, period_text
 from longwind.core.wind_tables import coverage, valid_steps, years_of_data
 from longwind.estimators.availability import best_reference_subsets, in_set
-from longwind.estimators.base import Estimator, expected_speed, predict_series
+from longwind.estimators.base import Estimator, predict_series
 from longwind.prepare.pairing import Pairs, values_at
 from longwind.prepare.references import ReferenceSummary
 
@@ -133,14 +133,6 @@ def check_period(wind: WindSeries, period: Period) -> Iterator[Message]:
 def check_prediction(model: Estimator, pairs: Pairs, long_term: LongTerm) -> Iterator[Message]:
     """What the fit could not serve, and what the long-term series does not suit."""
     wind, fallback = long_term.wind, long_term.fallback_steps
-    expected, known = expected_speed(model, pairs.references), ~np.isnan(pairs.references[0].speed)
-    if unpredicted := np.count_nonzero(known & ~np.isfinite(expected)):
-        yield warning(
-            "fit.unpredicted",
-            f"{model.name} gave no speed at {unpredicted:,} steps at which the reference has one. "
-            "The long-term mean may be biased, and its uncertainty may be missing.",
-            "Use another method, or have its author run longwind.check_estimator on it.",
-        )
     if outside := valid_steps(pairs.site) - long_term.measured.sum():
         yield note(
             "period.measured_outside",

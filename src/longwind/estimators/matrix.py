@@ -12,9 +12,9 @@ from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.grouping import members
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import nanoseconds
-from longwind.estimators.base import Seed
 from longwind.estimators.grouped import GroupedEstimator
 from longwind.estimators.moments import fit_lines, pair_sums
+from longwind.estimators.settings import Seed
 from longwind.prepare.pairing import Pairs
 
 #: Each cell's distribution is kept as this many equally likely values for each state.
@@ -90,7 +90,6 @@ class Matrix(GroupedEstimator):
         self._learn_groups(pairs)
         own, pooled = self._count_groups(pairs.index, pairs.direction), self.grouping.size
         sums = pair_sums(pairs.x, pairs.y, own, pooled)
-        sums = np.column_stack([sums, sums.sum(axis=1)])
         self.slope_, self.offset_, _ = fit_lines(sums, "linear", self.thin_)
         residuals = pairs.y - self.slope_[own] * pairs.x - self.offset_[own]
 

@@ -1,4 +1,4 @@
-"""Straight lines through groups of pairs, all from the same six sums."""
+"""Linear fits: lines through groups of pairs, all from the same six sums, and ridge regression."""
 
 from typing import Literal, NamedTuple, Self, TypeAlias
 
@@ -11,8 +11,9 @@ LineFit: TypeAlias = Literal["linear", "variance-ratio", "orthogonal", "bulk-rat
 
 
 def pair_sums(x: Floats, y: Floats, group: Ints, size: int) -> Floats:
-    """Rows n, Σx, Σy, Σx², Σy² and Σxy, with a column for each group."""
-    return np.array([np.bincount(group, w, size) for w in (None, x, y, x * x, y * y, x * y)])
+    """Rows n, Σx, Σy, Σx², Σy² and Σxy, with a column for each group and a last for all."""
+    sums = np.array([np.bincount(group, w, size) for w in (None, x, y, x * x, y * y, x * y)])
+    return np.column_stack([sums, sums.sum(axis=1)])
 
 
 class Moments(NamedTuple):
@@ -56,19 +57,24 @@ class Moments(NamedTuple):
         rising = np.where((self.xy > 0) & (self.xx > 0), 2 * self.xy, 0.0)
         return ratio(excess + np.hypot(excess, 2 * self.xy), rising)
 
-    def residual_deviation(self, slope: Floats) -> Floats:
-        """The standard deviation about the line of that slope, with divisor n − 2 [m/s]."""
-        variance = np.maximum(self.yy - 2 * slope * self.xy + slope**2 * self.xx, 0.0)
-        return np.sqrt(variance * self.n / np.maximum(self.n - 2, 1))
-
 
 def fit_lines(sums: Floats, fit: LineFit, thin: Bools) -> tuple[Floats, Floats, Floats]:
-    """Slope, offset and residual deviation of each group; the last column of `sums` pools all.
+    """Slope, offset and residual deviation (divisor n − 2) of each column of `sums`.
 
-    `thin` groups take the pooled line. A group whose slope is undefined, such as the calms, takes
-    the pooled slope through its own means.
+    The last column pools all, and `thin` groups take its line. A group whose slope is undefined,
+    such as the calms, takes the pooled slope through its own means.
     """
     moments = Moments.from_sums(np.where(thin, sums[:, -1:], sums))
     slope = moments.slope(fit)
     slope = np.where(np.isnan(slope), slope[-1], slope)
-    return slope, moments.y - slope * moments.x, moments.residual_deviation(slope)
+    n, x, y, xx, yy, xy = moments
+    variance = np.maximum(yy - 2 * slope * xy + slope**2 * xx, 0.0)
+    return slope, y - slope * x, np.sqrt(variance * n / np.maximum(n - 2, 1))
+
+
+def ridge(columns: Floats, y: Floats, penalties: Floats) -> tuple[float, Floats]:
+    """The offset and coefficients that minimise Σ residual² + Σ penalty·coefficient²."""
+    means = columns.mean(axis=0)
+    centred = columns - means
+    coefficients = np.linalg.solve(centred.T @ centred + np.diag(penalties), centred.T @ y)
+    return float(y.mean() - means @ coefficients), coefficients

@@ -2,18 +2,15 @@
 
 import inspect
 from functools import cache
-from importlib import import_module
+from importlib import import_module, metadata
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from longwind.core.errors import InputError, require_choice, unknown_name
 from longwind.core.stored import read_json
 from longwind.estimators.base import Estimator
 from longwind.estimators.storage import FIT_VERSION, restore
-
-if TYPE_CHECKING:
-    from importlib.metadata import EntryPoint
 
 ENTRY_POINT_GROUP = "longwind.estimators"
 
@@ -38,10 +35,8 @@ BUILT_IN = {
 
 
 @cache
-def _plug_ins() -> dict[str, "EntryPoint"]:
-    from importlib.metadata import entry_points
-
-    return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
+def _plug_ins() -> dict[str, metadata.EntryPoint]:
+    return {entry.name: entry for entry in metadata.entry_points(group=ENTRY_POINT_GROUP)}
 
 
 def list_methods() -> list[str]:

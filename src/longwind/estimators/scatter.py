@@ -13,7 +13,8 @@ from longwind.core.climate import group_mean
 from longwind.core.series import WindSeries
 from longwind.core.statistics import ar1, correlation
 from longwind.core.timestamps import HOUR, equal_blocks, nanoseconds
-from longwind.estimators.base import Estimator, Seed
+from longwind.estimators.base import Estimator
+from longwind.estimators.settings import Seed
 from longwind.prepare.pairing import Pairs, values_later
 
 #: The time in which the slow part of the residuals forgets, about that of a weather system [ns].

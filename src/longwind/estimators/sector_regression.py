@@ -11,7 +11,6 @@ from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.climate import ratio
 from longwind.core.directions import sector_of
 from longwind.core.series import WindSeries
-from longwind.estimators.base import MinPairs
 from longwind.estimators.description import Description, Parameter, by_group
 from longwind.estimators.grouped import (
     Weighting,
@@ -22,6 +21,7 @@ from longwind.estimators.grouped import (
 from longwind.estimators.lines import line_parameters
 from longwind.estimators.moments import fit_lines, pair_sums
 from longwind.estimators.scatter import ScatteringEstimator, residual_persistence
+from longwind.estimators.settings import MinPairs
 from longwind.estimators.veer import window_sums
 from longwind.prepare.pairing import Pairs
 
@@ -32,7 +32,7 @@ def sums_by_window(x: Floats, y: Floats, direction: Floats, width: int) -> Float
     """`pair_sums` for the 360 windows, the steps without a direction, and all steps."""
     degree = np.nan_to_num(direction, nan=_UNDIRECTED).astype(np.intp)
     sums = pair_sums(x, y, degree, 361)
-    return np.column_stack([window_sums(sums[:, :360], width), sums[:, 360], sums.sum(axis=1)])
+    return np.column_stack([window_sums(sums[:, :360], width), sums[:, 360:]])
 
 
 @dataclass(kw_only=True, eq=False)

@@ -11,7 +11,6 @@ from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean
 from longwind.core.directions import sector_edges, sector_of
 from longwind.core.errors import InputError
-from longwind.core.grouping import members
 from longwind.core.series import WindSeries
 from longwind.core.weibull import Weibull, WeibullFit, fit_weibull
 from longwind.estimators.curves import calm_line, mostly_calm
@@ -84,12 +83,7 @@ class WeibullMatching(GroupedEstimator):
         pooled = self._match(pairs.x, pairs.y)
         if pooled is None:
             raise InputError(f"The offset of {self.offset} m/s leaves no site speeds to fit.")
-        labels = self._count_groups(pairs.index, pairs.direction)
-        fits = []
-        for group, rows in enumerate(members(labels, self.grouping.size)):
-            own = None if self.thin_[group] else self._match(pairs.x[rows], pairs.y[rows])
-            self.thin_[group] = own is None
-            fits.append(own or pooled)
+        fits = [own or pooled for own in self._fit_groups(pairs, self._match)]
         self.offset_, self.factor_, self.exponent_ = np.array([*fits, pooled]).T.copy()
 
     def _match(self, x: Floats, y: Floats) -> tuple[float, float, float] | None:

@@ -5,9 +5,9 @@ and plots are numbered by the renderers. The first section is the summary: it ha
 to itself, and is what a notebook shows.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from longwind.core.messages import Message
 from longwind.report import wording
@@ -156,6 +156,11 @@ class Table:
     sheet: str = ""
     note: str = ""
     strong: Sequence[int] = ()
+
+    @classmethod
+    def of(cls, caption: str, rows: Sequence[Mapping[Column, Cell]], **details: Any) -> Self:
+        """From one or more rows that name each cell's column."""
+        return cls(caption, list(rows[0]), [list(row.values()) for row in rows], **details)
 
     def texts(self) -> list[list[str]]:
         """The rows as a reader sees them."""

@@ -18,6 +18,14 @@ from longwind.core.arrays import Floats
 from longwind.core.climate import joint_frequency, ratio
 from longwind.core.stored import header, to_json
 
+SERIES_VERSION = 1
+#: Decimals of a wind series in a text file.
+WIND_DIGITS = {"speed": 3, "direction": 1}
+
+_SECTORS = 12
+#: How far the mean of the bins' middles may lie from the series' mean [m/s].
+_TOLERANCE = 0.015
+
 
 def write_csv(
     path: Path, frame: pd.DataFrame, digits: int | Mapping[str, int] | None = None
@@ -80,15 +88,6 @@ def _cell(value: object) -> str | None:
     if isinstance(value, str):
         return _as_text(value).encode("utf-8", "replace").decode()
     return None if pd.isna(value) is True else str(value)
-
-
-SERIES_VERSION = 1
-#: Decimals of a wind series in a text file.
-WIND_DIGITS = {"speed": 3, "direction": 1}
-
-_SECTORS = 12
-#: How far the mean of the bins' middles may lie from the series' mean [m/s].
-_TOLERANCE = 0.015
 
 
 def write_parquet(path: Path, frame: pd.DataFrame) -> None:

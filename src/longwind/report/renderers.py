@@ -30,6 +30,8 @@ from longwind.report.wording import printable
 #: A table with at most this many rows is kept on one page.
 _SHORT_TABLE = 24
 _SHORT_TEXT = 12
+# Not matplotlib's whole folder: its placeholder font would hide the system's fonts for Chinese.
+_FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")
 
 
 @dataclass(frozen=True)
@@ -133,10 +135,6 @@ def _cleaned(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_cleaned(item) for item in value]
     return printable(value) if isinstance(value, str) else value
-
-
-# Not matplotlib's whole folder: its placeholder font would hide the system's fonts for Chinese.
-_FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")
 
 
 def write_html(path: Path, pages: Pages) -> None:

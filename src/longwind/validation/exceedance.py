@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.core.climate import complete_years
-from longwind.core.messages import Message, note, set_by
+from longwind.core.messages import Message, note, set_by, warning
 from longwind.core.period import Period
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import YEAR, nanoseconds
@@ -58,7 +58,7 @@ class Uncertainty:
     other : mapping
         The user's own terms, by name [fraction].
     messages : sequence of Message
-        Notes on the terms that were assumed.
+        Notes on the terms that were assumed, and a warning if the method left steps out.
 
     Notes
     -----
@@ -232,8 +232,17 @@ def estimate_uncertainty(
                 *set_by("interannual_variability"),
             )
         )
-    rows = period.rows(pairs.references[0].index)
-    terms = uncertainty_terms(model, pairs, expected_speed(model, pairs.references), rows)
+    first, expected = pairs.references[0], expected_speed(model, pairs.references)
+    if unpredicted := np.count_nonzero(~np.isnan(first.speed) & ~np.isfinite(expected)):
+        messages.append(
+            warning(
+                "fit.unpredicted",
+                f"{model.name} gave no speed at {unpredicted:,} steps at which the reference has "
+                "one. The long-term mean may be biased, and its uncertainty may be missing.",
+                "Use another method, or have its author run longwind.check_estimator on it.",
+            )
+        )
+    terms = uncertainty_terms(model, pairs, expected, period.rows(first.index))
     return Uncertainty(
         parts=terms.uncertainty(constants),
         variability=variability,

@@ -14,7 +14,7 @@ from longwind.core.series import WindSeries
 from longwind.core.statistics import correlation, relative_bias, rmse
 from longwind.core.timestamps import DAY, equal_blocks, time_blocks
 from longwind.core.turbine import generic_energy
-from longwind.core.wind_tables import SECTOR_NAMES, sector_rows
+from longwind.core.wind_tables import sector_rows
 from longwind.prepare.pairing import Pairs
 from longwind.validation.trials import DIRECTION_THRESHOLD
 
@@ -98,21 +98,17 @@ def monthly_indices(pairs: Pairs, wind: WindSeries, period: Period) -> pd.DataFr
     return pd.DataFrame(indices)
 
 
-def sector_pairs(pairs: Pairs, fitted: Floats) -> dict[str, tuple[Floats, Floats, Floats]]:
-    """Reference, site and fitted speed by reference sector; one group without directions."""
-    groups = _sectors(pairs) or {SECTOR_NAMES[-1]: np.arange(len(fitted))}
-    return {name: (pairs.x[rows], pairs.y[rows], fitted[rows]) for name, rows in groups.items()}
-
-
-def _sectors(pairs: Pairs) -> dict[str, Ints]:
-    return {} if np.isnan(pairs.direction).all() else sector_rows(pairs.direction)
+def reference_sectors(pairs: Pairs) -> dict[str, Ints]:
+    """The concurrent steps in each of the reference's sectors, if it has any, and last ``all``."""
+    sectors = {} if np.isnan(pairs.direction).all() else sector_rows(pairs.direction)
+    return sectors | {"all": np.arange(len(pairs.rows))}
 
 
 def sector_fit(pairs: Pairs, fitted: Floats) -> pd.DataFrame:
     """How site, reference and fit agree in each reference sector, and last in all steps."""
     turn = np.where(pairs.y >= DIRECTION_THRESHOLD, pairs.site_direction - pairs.direction, np.nan)
     table = {}
-    for name, rows in (_sectors(pairs) | {"all": np.arange(len(fitted))}).items():
+    for name, rows in reference_sectors(pairs).items():
         x, y = pairs.x[rows], pairs.y[rows]
         table[name] = {
             "pairs": len(rows),
@@ -127,8 +123,8 @@ def sector_fit(pairs: Pairs, fitted: Floats) -> pd.DataFrame:
     return pd.DataFrame.from_dict(table, orient="index")
 
 
-def binned_means(x: Floats, y: Floats, width: float = 1.0) -> tuple[Floats, Floats]:
-    """The means of `x` and `y` in bins of `x`, without the nearly empty bins, which would jump."""
-    _, number, counts = np.unique(np.floor(x / width), return_inverse=True, return_counts=True)
+def binned_means(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The means of `x` and `y` in 1 m/s bins of `x`, but not the nearly empty, which jump."""
+    _, number, counts = np.unique(np.floor(x), return_inverse=True, return_counts=True)
     full = counts >= min(5, counts.max(initial=0) / 10)
     return group_mean(x, number, len(counts))[full], group_mean(y, number, len(counts))[full]

@@ -1,4 +1,7 @@
-"""Summaries of a study's errors, which have a row for each site, method and campaign."""
+"""Mean scores, correlations and paired differences of a study's errors.
+
+The errors have a row for each site, method and campaign.
+"""
 
 import math
 from collections.abc import Sequence
@@ -16,6 +19,10 @@ from longwind.core.statistics import correlation
 #: Half the width of a 90 % interval, in standard deviations.
 INTERVAL_SIGMAS = NormalDist().inv_cdf(0.95)
 QUANTITIES = ("speed", "energy")
+CONFIDENCE = 0.95
+_RESAMPLES = 4000
+# Methods that agree by construction still differ by rounding, and do so consistently.
+_ROUNDING = 1e-9
 
 
 def summarise(errors: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
@@ -67,12 +74,6 @@ def error_correlations(errors: pd.DataFrame, *, by_site: bool = False) -> pd.Dat
             found = correlation(speed[i], speed[j]), correlation(energy[i], energy[j])
             rows.append([*key, first, second, shared, *found])
     return pd.DataFrame(rows, columns=[*keys, "first", "second", "campaigns", *QUANTITIES])
-
-
-CONFIDENCE = 0.95
-_RESAMPLES = 4000
-# Methods that agree by construction still differ by rounding, and do so consistently.
-_ROUNDING = 1e-9
 
 
 class Difference(NamedTuple):
@@ -132,10 +133,9 @@ def paired_differences(errors: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
             site = pd.factorize(table.index.get_level_values("site").astype(str), sort=True)[0]
             for first, second in combinations(table.columns, 2):
                 gaps = table[first].to_numpy() - table[second].to_numpy()
-                sums, counts = (
-                    np.bincount(site, w) for w in (np.nan_to_num(gaps), ~np.isnan(gaps))
-                )
-                found = mean_difference(sums.astype(float), counts.astype(float), seed)
+                sums = np.bincount(site, np.nan_to_num(gaps)).astype(float)
+                counts = np.bincount(site, ~np.isnan(gaps)).astype(float)
+                found = mean_difference(sums, counts, seed)
                 rows.append([months, quantity, first, second, *found, found.significant])
     columns = ["months", "quantity", "first", "second", *Difference._fields, "significant"]
     return pd.DataFrame(rows, columns=columns)

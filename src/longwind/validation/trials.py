@@ -21,6 +21,10 @@ from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.uncertainty import uncertainty_terms
 
 MIN_COVERAGE = 0.9
+#: Below this measured speed [m/s] a vane wanders, so its direction is not scored.
+DIRECTION_THRESHOLD = 3.0
+#: The method that takes the campaign for the long term.
+BASELINE = "none"
 
 
 class Campaign(NamedTuple):
@@ -35,13 +39,6 @@ class Campaign(NamedTuple):
     def period(self) -> Period:
         """Its time."""
         return Period(self.start, self.end)
-
-
-def default_spacing(months: int) -> int:
-    """Months between starts: a year for whole years, a month below three, else a quarter."""
-    if months % 12 == 0:
-        return 12
-    return 3 if months >= 3 else 1
 
 
 def find_campaigns(
@@ -59,14 +56,15 @@ def find_campaigns(
     scored : pandas.DatetimeIndex
         The rising timestamps, each the start of a `step`, at which site and reference have a speed.
     spacing : int, optional
-        Months between starts, counted from January; `default_spacing` if not given.
+        Months between starts, counted from January. By default a year for whole years, a month
+        below three, else a quarter.
     min_coverage : float
         The share of a campaign's time that must be scored. It may not run past the record's last
         calendar year either.
     """
     if not len(scored):
         return []
-    spacing = spacing or default_spacing(months)
+    spacing = spacing or (12 if months % 12 == 0 else 3 if months >= 3 else 1)
     first, last = month_numbers(scored[[0, -1]]) // 12 * 12
     numbers = np.arange(first, last + 12 - months + 1, spacing)
     starts, ends = month_starts(numbers), month_starts(numbers + months)
@@ -78,10 +76,6 @@ def find_campaigns(
         for start, end, share in zip(starts, ends, coverage, strict=True)
         if share >= min_coverage and share > 0
     ]
-
-
-#: Below this measured speed [m/s] a vane wanders, so its direction is not scored.
-DIRECTION_THRESHOLD = 3.0
 
 
 class Scores(NamedTuple):
@@ -137,10 +131,6 @@ def _relative(predicted: Floats, measured: Floats) -> float:
     return float(predicted.mean() / measured.mean() - 1) if measured.any() else math.nan
 
 
-#: The method that takes the campaign for the long term.
-BASELINE = "none"
-
-
 @dataclass(frozen=True)
 class Variant:
     """An unfitted estimator, and the references that it gets.
@@ -192,25 +182,21 @@ class Trials:
     def run(self, campaign: Campaign) -> Iterator[dict[str, Any]]:
         """A row of errors for the baseline and then for each variant; a failure is a row too."""
         sample = campaign.period.cut(self.scored).speed
-        yield _row(BASELINE, campaign, score_sample(sample, self.scored.speed), unpredicted=0.0)
+        baseline = score_sample(sample, self.scored.speed)
+        yield _row(BASELINE, campaign, baseline._asdict() | {"unpredicted": 0.0})
         site = campaign.period.cut(self.site)
         for variant in self._variants:
             try:
-                row = self._try(variant, campaign, site)
+                found = self._try(variant, site)
             except MemoryError:
                 raise  # A fault of the machine must not be kept as the method's.
+            except InputError as error:
+                found = {"failure": error.fact or "No cause was given."}
             except Exception as error:
-                cause = (
-                    error.fact
-                    if isinstance(error, InputError)
-                    else f"{type(error).__name__}: {error}"
-                )
-                row = _row(
-                    variant.label, campaign, Scores(), failure=cause or "No cause was given."
-                )
-            yield row
+                found = {"failure": f"{type(error).__name__}: {error}"}
+            yield _row(variant.label, campaign, found)
 
-    def _try(self, variant: Variant, campaign: Campaign, site: WindSeries) -> dict[str, Any]:
+    def _try(self, variant: Variant, site: WindSeries) -> dict[str, Any]:
         model = variant.estimator.clone()
         chosen = [self.references[n] for n in variant.references or range(len(self.references))]
         chosen = chosen if model.several_references else chosen[:1]
@@ -219,23 +205,19 @@ class Trials:
         if not math.isfinite(scores.speed_error):
             raise InputError("The prediction has no finite mean on the scored steps.")
         terms = uncertainty_terms(model, pair(site, chosen), prediction.expected)
-        return _row(
-            variant.label,
-            campaign,
-            scores,
-            sigma=terms.uncertainty(self._constants).total,
-            unpredicted=float(
-                prediction.frame["speed"].isna()[self._truth["speed"].notna()].mean()
-            ),
-            warnings=" ".join(m.fact for m in fit_messages(model) if m.level == "warning"),
-        )
+        missing = prediction.frame["speed"].isna()[self._truth["speed"].notna()]
+        return scores._asdict() | {
+            "sigma": terms.uncertainty(self._constants).total,
+            "unpredicted": float(missing.mean()),
+            "warnings": " ".join(m.fact for m in fit_messages(model) if m.level == "warning"),
+        }
 
 
-def _row(method: str, campaign: Campaign, scores: Scores, **found: Any) -> dict[str, Any]:
+def _row(method: str, campaign: Campaign, found: dict[str, Any]) -> dict[str, Any]:
     """A row of a study's errors, whose columns are the fields of `Campaign` and `Scores`, and:
 
     ``sigma``, the uncertainty stated for the predicted mean, and ``unpredicted``, the share of the
     scored steps for which the method gave no speed, both as fractions.
     """
     blank = {"sigma": math.nan, "unpredicted": math.nan, "failure": "", "warnings": ""}
-    return {"method": method, **campaign._asdict(), **scores._asdict(), **blank, **found}
+    return {"method": method, **campaign._asdict(), **Scores()._asdict(), **blank, **found}

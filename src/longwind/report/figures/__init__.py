@@ -8,26 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from longwind.commands.correct.report.figures import (
-        annual_means,
-        exceedance_curves,
-        monthly_coverage,
-        reference_agreement,
-        reference_years,
-        speed_distribution,
-        time_patterns,
-        wind_indices,
-        wind_roses,
-        wind_shear,
-    )
-    from longwind.commands.correct.report.figures_fit import (
-        bias_factors,
-        method_means,
-        residuals,
-        sector_fits,
-        sector_weibulls,
-    )
+    from longwind.commands.correct.report.figures import *  # noqa: F403
+    from longwind.commands.correct.report.figures_fit import *  # noqa: F403
 
+# ruff: noqa: F405
 __all__ = [
     "annual_means",
     "bias_factors",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import NullFormatter
 
 from longwind.core.arrays import Floats
 from longwind.report.figures.general import hour_lines, month_lines
@@ -32,10 +32,9 @@ def climate_figure(series: Series, clock: str) -> Figure:
     _histograms(speeds, shares, SPEED_EDGES, "Wind speed [m/s]", "hours")
     seen = np.flatnonzero(np.max(list(shares.values()), axis=0) > 1e-4)
     speeds.set_xlim(0, SPEED_EDGES[seen[-1] + 1])
-    month_lines(months, {name: one.by_month for name, one in series.items()}, "Mean speed [m/s]")
-    hour_lines(
-        hours, {name: one.by_hour for name, one in series.items()}, "Mean speed [m/s]", clock
-    )
+    label = "Mean speed [m/s]"
+    month_lines(months, {name: one.by_month for name, one in series.items()}, label)
+    hour_lines(hours, {name: one.by_hour for name, one in series.items()}, label, clock)
     hours.set_xticks(range(0, 24, 6))
     legend(figure, hours)
     return figure
@@ -50,13 +49,11 @@ def persistence_figure(series: Series, lull_speed: float) -> Figure:
         lags.plot(one.autocorrelation, label=name, **line_style(number))
         steps.plot(middles[1:-1], _positive(100 * one.step_histogram[1:-1]), **line_style(number))
         lulls.plot(LULL_HOURS, _positive(one.lulls), **line_style(number, marker=True))
-    lags.set(xlabel="Lag [h]", ylabel="Autocorrelation", xticks=range(0, 121, 24))
+    days = range(0, 121, 24)
+    lags.set(xlabel="Lag [h]", ylabel="Autocorrelation", xticks=days)
     steps.set(xlabel="Change in an hour [m/s]", ylabel="Share of hours [%]")
-    lulls.set(
-        xlabel=f"Hours below {lull_speed:g} m/s",
-        ylabel="Lulls a year, this long or longer",
-        xticks=range(0, 121, 24),
-    )
+    lulls.set(xlabel=f"Hours below {lull_speed:g} m/s", xticks=days)
+    lulls.set_ylabel("Lulls a year, this long or longer")
     _logarithmic(steps, 1e-3, 100)
     _logarithmic(lulls, 1e-2, 3000)
     legend(figure, lags)
@@ -132,5 +129,5 @@ def _positive(values: Floats) -> Floats:
 def _logarithmic(axes: Axes, low: float, high: float) -> None:
     axes.set_ylim(low, high)
     axes.set_yscale("log")
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
     axes.yaxis.set_minor_formatter(NullFormatter())

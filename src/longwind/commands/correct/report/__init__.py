@@ -74,15 +74,9 @@ def _position(wind: WindSeries) -> tuple[float, float] | None:
 
 
 def _write_climate(path: Path, wind: WindSeries) -> None:
-    write_tab(
-        path,
-        wind.speed,
-        wind.direction,
-        month_weights(wind.index, wind.speed),
-        title=f"Long-term wind of {wind.source}, {wind.index[0]:%Y-%m} to {wind.index[-1]:%Y-%m}",
-        position=_position(wind),
-        height=wind.height,
-    )
+    title = f"Long-term wind of {wind.source}, {wind.index[0]:%Y-%m} to {wind.index[-1]:%Y-%m}"
+    steps = wind.speed, wind.direction, month_weights(wind.index, wind.speed)
+    write_tab(path, *steps, title=title, position=_position(wind), height=wind.height)
 
 
 def terminal_text(result: CorrectionResult) -> str:

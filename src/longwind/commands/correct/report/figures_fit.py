@@ -9,7 +9,7 @@ from longwind.commands.correct.result import CorrectionResult
 from longwind.core.climate import by_month
 from longwind.core.errors import InputError
 from longwind.core.weibull import fit_weibull
-from longwind.core.wind_tables import FEWEST_VALUES, SECTORS
+from longwind.core.wind_tables import FEWEST_VALUES
 from longwind.estimators.description import describe
 from longwind.report.figures.general import hour_lines, hour_month_map, month_lines, scatter
 from longwind.report.figures.style import (
@@ -23,26 +23,24 @@ from longwind.report.figures.style import (
     short,
     styled,
 )
-from longwind.validation.residuals import binned_means, sector_pairs
+from longwind.validation.residuals import binned_means, reference_sectors
 
 
 def _sector_panels(
     result: CorrectionResult, x_label: str, y_label: str
 ) -> tuple[Figure, list[Any]]:
-    """A panel and the speeds for each sector, or for all steps if there are no directions."""
-    sectors = list(sector_pairs(result.pairs, result.residuals.fitted).items())[:SECTORS]
+    """A panel and its concurrent steps for each sector, or one for all without directions."""
+    sectors = reference_sectors(result.pairs)
     if len(sectors) > 1:
         figure, axes = new_figure(3, 4, height=4.2, sharex=True, sharey=True)
     else:
         figure, axes = new_figure(width=3.6)
-    for panel, (name, _) in zip(axes, sectors, strict=True):
-        panel.set_title(name if len(sectors) > 1 else "", pad=2)
-        panel.locator_params(nbins=4 if len(sectors) > 1 else 7, steps=[1, 2, 5, 10])
-    for panel in axes[-4:]:
-        panel.set_xlabel(x_label)
-    for panel in axes[::4]:
-        panel.set_ylabel(y_label)
-    return figure, [(panel, *speeds) for panel, (_, speeds) in zip(axes, sectors, strict=True)]
+    for panel, name in zip(axes, sectors, strict=False):
+        panel.set_title(name if len(axes) > 1 else "", pad=2)
+        panel.locator_params(nbins=4 if len(axes) > 1 else 7, steps=[1, 2, 5, 10])
+        panel.set(xlabel=x_label, ylabel=y_label)
+        panel.label_outer()
+    return figure, list(zip(axes, sectors.values(), strict=False))
 
 
 @styled
@@ -59,18 +57,19 @@ def sector_fits(result: CorrectionResult) -> Figure:
     matplotlib.figure.Figure
     """
     figure, panels = _sector_panels(result, "Reference [m/s]", "Site [m/s]")
-    for axes, x, y, fitted in panels:
-        axes.plot(
-            x, y, "o", markersize=1.6, markeredgewidth=0, alpha=_faint(len(x)), rasterized=True
-        )
+    for axes, rows in panels:
+        x, fitted = result.pairs.x[rows], result.residuals.fitted[rows]
+        _dots(axes, x, result.pairs.y[rows], 1.6)
         axes.plot(*binned_means(x, fitted), color=VERMILION, label="Mean of the fit")
     panels[0][0].set(xlim=(0, 1.03 * result.pairs.x.max()), ylim=(0, 1.03 * result.pairs.y.max()))
     legend(figure)
     return figure
 
 
-def _faint(points: int) -> float:
-    return float(np.clip(12 / np.sqrt(points + 1), 0.08, 0.8))
+def _dots(axes: Any, x: Any, y: Any, size: float, strength: float = 1.0) -> None:
+    """Points that are the fainter, the more there are."""
+    alpha = min(float(np.clip(12 / np.sqrt(len(x) + 1), 0.08, 0.8)) * strength, 1)
+    axes.plot(x, y, "o", markersize=size, markeredgewidth=0, alpha=alpha, rasterized=True)
 
 
 @styled
@@ -87,10 +86,11 @@ def sector_weibulls(result: CorrectionResult) -> Figure:
     matplotlib.figure.Figure
     """
     figure, panels = _sector_panels(result, "Speed [m/s]", "Density [% per m/s]")
-    top = np.ceil(max(np.quantile(speed, 0.999) for speed in (result.pairs.x, result.pairs.y))) + 1
+    x, y = result.pairs.x, result.pairs.y
+    top = np.ceil(max(np.quantile(speed, 0.999) for speed in (x, y))) + 1
     edges, speeds = np.arange(top + 2) - 0.5, np.linspace(0.25, top, 60)
-    for axes, x, y, _ in panels:
-        for number, (name, sample) in enumerate({"Site": y, "Reference": x}.items()):
+    for axes, rows in panels:
+        for number, (name, sample) in enumerate({"Site": y[rows], "Reference": x[rows]}.items()):
             if len(sample) >= FEWEST_VALUES and np.ptp(sample) > 0:
                 look, shares = line_style(number), np.histogram(sample, edges)[0] / len(sample)
                 axes.stairs(100 * shares, edges, fill=True, alpha=0.25, color=look["color"])
@@ -141,9 +141,7 @@ def residuals(result: CorrectionResult) -> Figure:
     found = result.residuals
     figure, (left, right) = new_figure(1, 2, height=2.5, sharey=True, width_ratios=[2, 3])
     scatter(left, found.fitted, found.residuals, "Fitted speed [m/s]", "Residual [m/s]")
-    timestamps, faint = found.index.tz_localize(None), _faint(len(found.index)) * 1.5
-    dots = {"markersize": 1.5, "markeredgewidth": 0, "alpha": min(faint, 1), "rasterized": True}
-    right.plot(timestamps.to_numpy(), found.residuals, "o", **dots)
+    _dots(right, found.index.tz_localize(None).to_numpy(), found.residuals, 1.5, strength=1.5)
     right.set_xlabel("Time [UTC]")
     right.xaxis.get_major_locator().maxticks = dict.fromkeys(range(7), 8)
     for axes in (left, right):

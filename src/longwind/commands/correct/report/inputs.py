@@ -47,12 +47,10 @@ _RULES = {
 
 def measurements(result: CorrectionResult) -> Section:
     """What was measured, how much of it is left, and how it came to its height."""
+    caption = "Mean speed and coverage of each month, after cleaning."
     blocks: list[Block] = [
         _facts(result),
-        Plot(
-            "Mean speed and coverage of each month, after cleaning.",
-            partial(figures.monthly_coverage, result),
-        ),
+        Plot(caption, partial(figures.monthly_coverage, result)),
         _monthly(result, "mean", "Mean speed of each month [m/s].", "m/s", 2),
         _monthly(result, "coverage", "Coverage of each month after cleaning [%].", "%", 0),
         Heading("Cleaning"),
@@ -74,20 +72,16 @@ def _facts(result: CorrectionResult) -> Facts:
         step += f", with timestamps read as {record.zone} and as {marked}"
     vane = (series.direction_column or "direction") if has_directions(series) else "none"
     valid = count(series.frame["speed"].count(), "valid step")
-    return Facts(
-        [
-            ("Source", series.source),
-            ("Position", place),
-            (
-                "Speed channel" + "s" * (len(site.anemometers) > 1),
-                listing(site.anemometers) + height,
-            ),
-            ("Direction channel", vane),
-            ("Period", period_text(series.index)),
-            ("Time step", step),
-            ("Coverage", f"{percent(coverage(series))} after cleaning ({valid})"),
-        ]
-    )
+    facts = {
+        "Source": series.source,
+        "Position": place,
+        "Speed channel" + "s" * (len(site.anemometers) > 1): listing(site.anemometers) + height,
+        "Direction channel": vane,
+        "Period": period_text(series.index),
+        "Time step": step,
+        "Coverage": f"{percent(coverage(series))} after cleaning ({valid})",
+    }
+    return Facts(list(facts.items()))
 
 
 def _monthly(
@@ -221,31 +215,21 @@ def _shift(result: CorrectionResult) -> str:
 
 
 def _table(result: CorrectionResult) -> Table:
-    columns = [
-        Column("Reference"),
-        Column("Height", "m", 0),
-        Column("Record"),
-        Column("Step", "min", 0),
-        Column("Shift", "min", 0, signed=True),
-        Column("r", digits=3),
-        Column("Concurrent mean", "m/s"),
-        Column("Long-term mean", "m/s"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            reference.name,
-            reference.series.height,
-            f"{reference.series.index[0]:%Y}–{reference.series.index[-1]:%Y}",
-            minutes(reference.series.step),
-            reference.shift_minutes,
-            reference.correlation,
-            reference.concurrent_mean,
-            reference.long_term_mean,
-        ]
-        for reference in result.references
+    rows: list[dict[Column, Cell]] = [
+        {
+            Column("Reference"): ref.name,
+            Column("Height", "m", 0): ref.series.height,
+            Column("Record"): f"{ref.series.index[0]:%Y}–{ref.series.index[-1]:%Y}",
+            Column("Step", "min", 0): minutes(ref.series.step),
+            Column("Shift", "min", 0, signed=True): ref.shift_minutes,
+            Column("r", digits=3): ref.correlation,
+            Column("Concurrent mean", "m/s"): ref.concurrent_mean,
+            Column("Long-term mean", "m/s"): ref.long_term_mean,
+        }
+        for ref in result.references
     ]
     note = "The shift is positive when the site's clock is ahead; r is Pearson's, after the shift."
-    return Table("Agreement with the site.", columns, rows, sheet="References", note=note)
+    return Table.of("Agreement with the site.", rows, sheet="References", note=note)
 
 
 def _indices(result: CorrectionResult) -> list[Block]:
@@ -274,28 +258,25 @@ def _consistency(result: CorrectionResult) -> list[Block]:
         sentences.append(f"The long-term period of {listing(short)} is too short to test.")
     blocks: list[Block] = [Paragraph(" ".join([*sentences, _ratio(result)]))]
     if tested:
-        columns = [
-            Column("Reference"),
-            Column("Trend per decade", "%", 1, signed=True),
-            Column("p-value"),
-            Column("Likeliest step", "%", 1, signed=True),
-            Column("Around"),
-            Column("Significant"),
-        ]
         rows = [_check(reference) for reference in tested]
         caption = "Each complete year's mean speed, relative to that series' mean of these years."
         blocks += [
-            Table("Trend and step within the long-term period.", columns, rows, "Consistency"),
+            Table.of("Trend and step within the long-term period.", rows, sheet="Consistency"),
             Plot(caption, partial(figures.reference_years, result)),
         ]
     return blocks
 
 
-def _check(reference: ReferenceSummary) -> list[Cell]:
-    check = reference.check
-    step: list[Cell] = [check.step.size, f"{check.step.date:%Y-%m}"] if check.step else [None, None]
-    finding = "yes" if check.significant else "no"
-    return [reference.name, check.trend, p_value(check.trend_p_value), *step, finding]
+def _check(reference: ReferenceSummary) -> dict[Column, Cell]:
+    check, step = reference.check, reference.check.step
+    return {
+        Column("Reference"): reference.name,
+        Column("Trend per decade", "%", 1, signed=True): check.trend,
+        Column("p-value"): p_value(check.trend_p_value),
+        Column("Likeliest step", "%", 1, signed=True): step.size if step else None,
+        Column("Around"): f"{step.date:%Y-%m}" if step else None,
+        Column("Significant"): "yes" if check.significant else "no",
+    }
 
 
 def _ratio(result: CorrectionResult) -> str:

@@ -153,50 +153,34 @@ def uncertainty(result: CorrectionResult) -> Section:
         "may lie from what the same instruments would have measured over the long-term period. "
         "The P-values hold the totals."
     )
-    return Section(
-        "Uncertainty",
-        [
-            Paragraph(text),
-            Table(
-                "Uncertainty of the mean wind speed, one sigma.",
-                columns,
-                rows,
-                sheet="Uncertainty",
-                strong=range(-len(totals), 0),
-            ),
-            Plot(
-                "The probability that the mean speed of a future period exceeds a value. The "
-                "curves leave out the same as the P-values in the summary.",
-                partial(figures.exceedance_curves, result),
-            ),
-        ],
+    caption = "Uncertainty of the mean wind speed, one sigma."
+    table = Table(caption, columns, rows, sheet="Uncertainty", strong=range(-len(totals), 0))
+    curves = Plot(
+        "The probability that the mean speed of a future period exceeds a value. The curves "
+        "leave out the same as the P-values in the summary.",
+        partial(figures.exceedance_curves, result),
     )
+    return Section("Uncertainty", [Paragraph(text), table, curves])
 
 
 def _terms(result: CorrectionResult) -> list[tuple[str, str, float]]:
     sigma, stated = result.uncertainty, result.settings.interannual_variability is not None
-    variability = (
-        f"{'Stated' if stated else 'Interannual'} variability of {percent(sigma.variability)}"
-    )
+    yearly = f"{'Stated' if stated else 'Interannual'} variability of {percent(sigma.variability)}"
     terms = [
         ("Long-term correction", "Its parts together", sigma.correction),
         *((f"\u2003of which {n}", _PARTS.get(n, ""), v) for n, v in sigma.parts.to_dict().items()),
-        (
-            "Reference period",
-            f"{variability} / √{number(sigma.past_years, 1)}",
-            sigma.reference_period,
-        ),
-        ("Measurement", "A setting, not derived from the data", sigma.measurement),
+        ("Reference period", f"{yearly} / √{number(sigma.past_years, 1)}", sigma.reference_period),
     ]
     if sigma.reference_consistency:
         basis = "A step or trend in the reference, which may be a fault"
-        terms.insert(-1, ("Reference consistency", basis, sigma.reference_consistency))
+        terms.append(("Reference consistency", basis, sigma.reference_consistency))
+    terms.append(("Measurement", "A setting, not derived from the data", sigma.measurement))
     if shear := result.site.shear:
         basis = f"The {'stated' if shear.assumed else 'measured'} shear exponent"
         terms.append(("Height extrapolation", basis, sigma.height))
     terms += [(name, "Given by the user", share) for name, share in sigma.other.items()]
     return terms + [
-        (f"Future variability, {count(n, 'year')}", f"{variability} / √{n}", sigma.future(n))
+        (f"Future variability, {count(n, 'year')}", f"{yearly} / √{n}", sigma.future(n))
         for n in HORIZONS
     ]
 

@@ -72,22 +72,12 @@ def _key_figures(result: CorrectionResult) -> KeyFigures:
     if result.energy:
         annual = number(result.energy.gross.annual_mwh, 0, "MWh")
         last = KeyFigure("Gross energy, P50", annual, "a year; see Table 2")
-    return KeyFigures(
-        [
-            KeyFigure(
-                "Long-term mean",
-                speed(result.mean_speed),
-                "height not stated" if height is None else f"at {metres(height)}",
-            ),
-            KeyFigure("90 % interval", f"{number(low)}–{number(high)}", "m/s, correction alone"),
-            KeyFigure(
-                "Adjustment",
-                percent(result.adjustment, signed=True),
-                f"from {speed(result.measured_mean)}",
-            ),
-            last,
-        ]
-    )
+    place = "height not stated" if height is None else f"at {metres(height)}"
+    mean = KeyFigure("Long-term mean", speed(result.mean_speed), place)
+    interval = KeyFigure("90 % interval", f"{number(low)}–{number(high)}", "m/s, correction alone")
+    change = percent(result.adjustment, signed=True)
+    adjustment = KeyFigure("Adjustment", change, f"from {speed(result.measured_mean)}")
+    return KeyFigures([mean, interval, adjustment, last])
 
 
 def _finding(result: CorrectionResult) -> str:
