@@ -31,9 +31,11 @@ def read_cells(
     """
     options = options or ReadOptions()
     frames = in_frames([path], role)
-    file: Path | Content = frames[0] if frames else _file(path, role)
+    if not frames and not isinstance(path, str | PathLike):
+        raise InputError(f"The {role} must be a file or a DataFrame, not a {type(path).__name__}.")
+    file: Path | Content = frames[0] if frames else Path(path)
     sheet = read_sheet(next(contents(file, options, Remarks())), options)
-    if sheet.widths is not None and (sheet.widths < 0).any():
+    if sheet.widths is not None:
         for row in np.flatnonzero(sheet.widths < 0):
             if any(sheet.row(row)):
                 raise InputError(
@@ -53,12 +55,6 @@ def read_cells(
         source=file.name, preamble=sheet.preamble, labels=sheet.labels, decimal=decimal
     )
     return frame.rename_axis("row" if sheet.container == "DataFrame" else "line")
-
-
-def _file(path: object, role: str) -> Path:
-    if not isinstance(path, str | PathLike):
-        raise InputError(f"The {role} must be a file or a DataFrame, not a {type(path).__name__}.")
-    return Path(path)
 
 
 def where(source: str, cells: pd.DataFrame | pd.Series, wrong: Bools | pd.Series) -> str:

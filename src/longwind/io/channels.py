@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias, cast
+from typing import cast
 
 import numpy as np
 
@@ -17,14 +17,22 @@ from longwind.core.series import Channel, Kind, Quantity, Record
 from longwind.io.content import Content
 from longwind.io.files import source_name
 from longwind.io.formats import Format
-from longwind.io.layout import speed_units, stated_height, stated_legend, stated_position
-from longwind.io.names import Meaning, understand
+from longwind.io.header import speed_units, stated_position
+from longwind.io.meanings import (
+    Meanings,
+    is_mean,
+    is_signed,
+    page_meanings,
+    settle_components,
+    without_rivals,
+)
+from longwind.io.names import Meaning
 from longwind.io.options import ReadOptions
 from longwind.io.page import MISSING_CODES, Conventions, Page, is_among
 from longwind.io.remarks import Remarks, listed
 from longwind.io.table import UnrelatedTableError, assemble
 from longwind.io.task43 import Location, read_locations
-from longwind.io.vocabulary import UNITS, Unit, fold, speed_unit
+from longwind.io.vocabulary import UNITS, Unit, speed_unit
 
 #: Above the strongest gust ever measured [m/s].
 MAX_SPEED = 120.0
@@ -43,189 +51,6 @@ _AIR = {
     "roughness": (0.0, 10.0, (_PLAIN,)),
     "displacement_height": (0.0, 60.0, (_PLAIN,)),
 }
-
-
-def is_signed(raw: Floats) -> bool:
-    """Whether values are negative as often as a wind component's are, codes aside."""
-    negative = raw[raw < 0]
-    return len(np.unique(negative)) > 1 and bool(20 * len(negative) > np.count_nonzero(raw >= 0))
-
-
-def swings(raw: Floats) -> bool:
-    """Whether degrees cover as much of the compass as a vane's do; a tilt's or a pitch's do not."""
-    possible = raw[(raw >= 0) & (raw <= 360)]
-    return bool(2 * len(possible) > np.count_nonzero(~np.isnan(raw)) and np.ptp(possible) > 120)
-
-
-def convert_speeds(raw: Floats, unit: Unit, form: Format, name: str, remarks: Remarks) -> Floats:
-    """Speeds [m/s]. A 99 is a code only where no real speed comes near it."""
-    if np.fmin.reduce(raw) < 0 or np.fmax.reduce(raw) >= min(_NINES):
-        codes = (*_CODES, *_NEGATIVE_CODES, *form.missing.get("speed", ()))
-        if unit.scale == 1 or not ((raw > 80) & (raw < 98.9)).any():
-            codes += _NINES
-        # In small units, codes of a few digits are ordinary speeds.
-        codes = tuple(code for code in codes if not 0 < code * unit.scale < 20)
-        raw = _without_codes(raw, codes, remarks)
-        raw = without_impossible(
-            raw, (raw < 0) | (raw * unit.scale > MAX_SPEED), "speeds", name, remarks
-        )
-    return raw if unit.scale == 1 else raw * unit.scale
-
-
-def components(raw: Floats, unit: Unit, name: str, remarks: Remarks) -> Floats:
-    """The wind along one axis [m/s]."""
-    if unit.scale > 0.2:
-        raw = _without_codes(raw, (*_CODES, *_NINES, *(-code for code in _NINES)), remarks)
-    return (
-        without_impossible(raw, np.abs(raw) * unit.scale > MAX_SPEED, "speeds", name, remarks)
-        * unit.scale
-    )
-
-
-def directions(raw: Floats, meaning: Meaning, form: Format, name: str, remarks: Remarks) -> Floats:
-    """Directions in [0, 360) [degrees]; a deviation keeps its size."""
-    own, scale = form.missing.get("direction", ()), (meaning.unit("direction") or _PLAIN).scale
-    if not own and scale == 1 and np.fmin.reduce(raw) >= 0 and np.fmax.reduce(raw) < 360:
-        return raw
-    raw = _without_codes(raw, (*_CODES, *own), remarks) * scale
-    if is_signed(raw) and np.fmax.reduce(np.abs(raw)) <= 180:
-        remarks += note(
-            "read.signed_direction",
-            f"{name!r} runs from -180° to 180° and was turned to 0° to 360°.",
-        )
-        raw = raw % 360
-    raw = _without_codes(raw, _NEGATIVE_CODES, remarks)
-    raw = without_impossible(raw, (raw < 0) | (raw > 360), "directions", name, remarks)
-    return np.where(raw == 360, 0.0, raw)
-
-
-def convert_air(raw: Floats, meaning: Meaning, name: str, remarks: Remarks) -> Floats | None:
-    """A state of the air or the surface; None if no unit makes its values plausible."""
-    quantity = meaning.quantity or ""
-    if quantity not in _AIR or meaning.statistic != "mean":
-        return None
-    low, high, usual = _AIR[quantity]
-    probe = raw[:: max(1, len(raw) // 2000)]
-    probe = probe[~np.isnan(probe) & ~is_among(probe, (*_CODES[3:], *_NEGATIVE_CODES[3:]))]
-    if quantity == "humidity" and len(probe) and 0 < probe.max() <= 1.1:
-        usual = (Unit("fraction", quantity, 100.0),)
-    stated = meaning.unit(quantity)
-    for unit in (stated, *usual) if stated else usual:
-        tried = probe * unit.scale + unit.offset
-        if len(probe) and np.mean((tried >= low) & (tried <= high)) >= 0.7:
-            values = raw * unit.scale + unit.offset
-            outside = (values < low) | (values > high)
-            remarks.count(
-                note("read.impossible_air", f"impossible {quantity} values"),
-                np.count_nonzero(outside),
-            )
-            if stated is None and unit.name == "°F":
-                remarks += note(
-                    "read.fahrenheit", f"{name!r} is too warm for °C and was taken as °F."
-                )
-            return np.where(outside, np.nan, values)
-    return None
-
-
-def _without_codes(raw: Floats, codes: tuple[float, ...], remarks: Remarks) -> Floats:
-    coded = is_among(raw, codes)
-    remarks.count(MISSING_CODES, np.count_nonzero(coded))
-    return np.where(coded, np.nan, raw)
-
-
-def without_impossible(raw: Floats, wrong: Bools, what: str, name: str, remarks: Remarks) -> Floats:
-    """The values with the `wrong` ones missing, and counted as impossible `what`."""
-    if not wrong.any():
-        return raw
-    first = f"{raw[wrong][0]:g} in {name!r}"
-    remarks.count(
-        warning("read.impossible", f"impossible {what} taken as missing"),
-        np.count_nonzero(wrong),
-        first,
-    )
-    return np.where(wrong, np.nan, raw)
-
-
-Meanings: TypeAlias = dict[str, Meaning]
-
-# A file of one quantity may name it in the header, over a column of plain values.
-_VALUE, _PARAMETER = ("value", "wert"), {"parameter", "variable", "element"}
-_NOT_MEANS = {"std": "a standard deviation", "max": "a gust or a maximum", "min": "a minimum"}
-
-
-def page_meanings(page: Page, options: ReadOptions, location: Location | None) -> Meanings:
-    """The columns that hold one of a record's quantities, or a wind component."""
-    legend = stated_legend(page.sheet.preamble)
-    meanings = {}
-    for name in page.value_columns:
-        meaning = page.form.meaning(name, page.sheet)
-        if not page.form.closed and not meaning.units and fold(name) in legend:
-            meaning = _with_legend(meaning, understand(legend[fold(name)]))
-        elif fold(name) in _VALUE and (told := legend.keys() & _PARAMETER):
-            meaning = _with_legend(meaning, understand(legend[min(told)]))
-        meanings[name] = location.columns.get(name.lower(), meaning) if location else meaning
-    _apply_choices(meanings, page, options)
-    meanings = {name: meaning for name, meaning in meanings.items() if meaning.quantity}
-    winds = [n for n, m in meanings.items() if m.quantity in ("speed", "direction", "u", "v")]
-    if not any(meanings[name].height for name in winds):
-        height = stated_height(page.text)
-        meanings |= {name: replace(meanings[name], height=height) for name in winds}
-    return meanings
-
-
-def _with_legend(own: Meaning, told: Meaning) -> Meaning:
-    if own.quantity is None:
-        return replace(told, height=own.height or told.height, vague=True)
-    if own.quantity != told.quantity:
-        return replace(own, units=told.units, vague=not told.unit("speed"))
-    return replace(own, units=told.units, height=own.height or told.height)
-
-
-def _apply_choices(meanings: Meanings, page: Page, options: ReadOptions) -> None:
-    """Make the columns that the user named what the user says they are."""
-    chosen = {
-        "speed": options.speed,
-        "direction": options.direction,
-        "u": options.u,
-        "v": options.v,
-    }
-    if options.u:
-        meanings |= {n: Meaning() for n, m in meanings.items() if m.quantity in ("speed", "u", "v")}
-    for quantity, wanted in chosen.items():
-        if wanted is None or _is_pair(wanted, page):
-            continue
-        found = page.sheet.find(wanted)
-        if not (names := [name for name in found if name in meanings]):
-            raise InputError(
-                Option(quantity, wanted), f" is a timestamp column of {page.sheet.source}."
-            )
-        # A name that is repeated over heights or statistics means those that fit.
-        fitting = [
-            n for n in names if (meanings[n].quantity, meanings[n].statistic) == (quantity, "mean")
-        ]
-        for name in fitting or names[:1]:
-            own = meanings[name] if meanings[name].quantity else understand(name)
-            meanings[name] = replace(
-                own, quantity=quantity, statistic="mean", vague=False, lesser=False
-            )
-            if quantity == "v":
-                east = next(n for n, m in meanings.items() if m.quantity == "u")
-                meanings[name] = replace(meanings[name], height=meanings[east].height)
-
-
-def _is_pair(wanted: str, page: Page) -> bool:
-    """Whether `wanted` names a channel that is made from components, such as ``u100,v100``."""
-    parts = wanted.removesuffix(" direction").split(",")
-    return len(parts) == 2 and all(part in page.sheet.columns for part in parts)
-
-
-def doubt_about_speed(name: str) -> str | None:
-    """What the name of a column that a user took for the mean speed suggests instead."""
-    meaning = understand(name)
-    if meaning.quantity in ("direction", "temperature", "pressure", "humidity", "density"):
-        return f"a {meaning.quantity}"
-    return _NOT_MEANS.get(meaning.statistic)
-
 
 _CALM = ("calm", "calme", "calma", "windstille")
 #: What stations write in place of a number.
@@ -273,21 +98,21 @@ class _ChannelReader:
     def extract(self, page: Page) -> tuple[dict[str, Floats], Conventions]:
         location = self._location(page)
         meanings = page_meanings(page, self.options, location)
-        raw = {
-            name: page.values(name, self.options, self.remarks, _WORDS.get(meaning.quantity))
-            for name, meaning in meanings.items()
-        }
-        numbers = {name: column for name, column in raw.items() if column is not None}
-        meanings = _without_rivals(meanings, numbers, self.remarks)
-        meanings, pairs = _settle_components(meanings, numbers)
-        columns = self._converted(page, meanings, numbers)
-        for east, north in pairs:
-            columns |= self._from_components(page, east, north, meanings, numbers)
-        if not any(_is_mean(meanings[name], "speed") for name in columns):
+        numbers = {}
+        for name, meaning in meanings.items():
+            values = page.values(name, self.options, self.remarks, _WORDS.get(meaning.quantity))
+            if values is not None:
+                numbers[name] = values
+        meanings = without_rivals(meanings, numbers, self.remarks)
+        meanings, pairs = settle_components(meanings, numbers)
+        columns = self._converted(page, meanings, numbers, pairs)
+        if not any(is_mean(meanings[name], "speed") for name in columns):
             raise _no_speed(page, meanings)
         self._remember(page, {name: meanings[name] for name in columns})
+        if self.position[0] is None and location:
+            self.position = location.latitude, location.longitude
         if self.position[0] is None:
-            self.position = _position(page, location)
+            self.position = stated_position(page.text)
         self.kind = self.kind or (location and location.kind) or page.form.kind
         return columns, _with_metadata(page.conventions, location, self.options)
 
@@ -312,29 +137,31 @@ class _ChannelReader:
         return location
 
     def _converted(
-        self, page: Page, meanings: Meanings, numbers: dict[str, Floats]
+        self,
+        page: Page,
+        meanings: Meanings,
+        numbers: dict[str, Floats],
+        pairs: list[tuple[str, str]],
     ) -> dict[str, Floats]:
+        """The channels. Each of the `pairs` of components adds two, to `meanings` as well."""
         columns = {}
         for name, column in numbers.items():
             meaning = meanings[name]
             if meaning.quantity == "speed":
                 unit = self._speed_unit(page, name, meanings)
-                columns[name] = convert_speeds(column, unit, page.form, name, self.remarks)
+                columns[name] = _speeds(column, unit, page.form, name, self.remarks)
             elif meaning.quantity == "direction":
-                columns[name] = directions(column, meaning, page.form, name, self.remarks)
-            elif (air := convert_air(column, meaning, name, self.remarks)) is not None:
+                columns[name] = _directions(column, meaning, page.form, name, self.remarks)
+            elif (air := _air(column, meaning, name, self.remarks)) is not None:
                 columns[name] = air
+        for east, north in pairs:
+            unit = self._speed_unit(page, east, meanings)
+            u, v = (_component(numbers[n], unit, n, self.remarks) for n in (east, north))
+            speed, vane = f"{east},{north}", f"{east},{north} direction"
+            meanings[speed] = Meaning("speed", height=meanings[east].height)
+            meanings[vane] = Meaning("direction", height=meanings[east].height)
+            columns[speed], columns[vane] = from_components(u, v)
         return columns
-
-    def _from_components(
-        self, page: Page, east: str, north: str, meanings: Meanings, numbers: dict[str, Floats]
-    ) -> dict[str, Floats]:
-        unit = self._speed_unit(page, east, meanings)
-        u, v = (components(numbers[n], unit, n, self.remarks) for n in (east, north))
-        name, height = f"{east},{north}", meanings[east].height
-        meanings[name] = Meaning("speed", height=height)
-        meanings[f"{name} direction"] = Meaning("direction", height=height)
-        return dict(zip((name, f"{name} direction"), from_components(u, v), strict=True))
 
     def _speed_unit(self, page: Page, name: str, meanings: Meanings) -> Unit:
         """The user's unit, the column's, or the only one in the file; else m/s."""
@@ -381,69 +208,15 @@ def _unit_of_file(page: Page, name: str, meanings: Meanings) -> Unit | None:
     return named.pop() if len(named) == 1 else None
 
 
-def _is_mean(meaning: Meaning, *quantities: str | None) -> bool:
-    return meaning.quantity in quantities and meaning.statistic == "mean"
-
-
-def _without_rivals(meanings: Meanings, numbers: dict[str, Floats], remarks: Remarks) -> Meanings:
-    """Blank the columns that stand for a speed or a direction only if there is no better one.
-
-    A sample or a vector mean would otherwise pass for the twin of the true mean. A column of
-    degrees that no word calls a direction must also swing like one.
-    """
-    means = {n: m for n, m in meanings.items() if n in numbers and m.statistic == "mean"}
-    speeds = {n: m for n, m in means.items() if m.quantity == "speed"}
-    heights = {m.height for m in speeds.values() if not (m.lesser or m.vague)}
-    has_vane = any(m.quantity == "direction" and not m.vague for m in means.values())
-    if blank := [n for n, m in speeds.items() if m.lesser and m.height in heights]:
-        remarks += note(
-            "read.lesser_speed",
-            f"Passed over for a plain mean at the same height: {listed(blank)}.",
-            *set_by("speed"),
-        )
-    blank += [
-        n
-        for n, m in means.items()
-        if m.quantity == "direction" and m.vague and (has_vane or not swings(numbers[n]))
-    ]
-    return meanings | dict.fromkeys(blank, Meaning())
-
-
-def _settle_components(
-    meanings: Meanings, numbers: dict[str, Floats]
-) -> tuple[Meanings, list[tuple[str, str]]]:
-    """Pair each U with the V of its height. A U or V that is never negative is a speed."""
-    means = [name for name in numbers if meanings[name].statistic == "mean"]
-    axes = {axis: [name for name in means if meanings[name].quantity == axis] for axis in "uv"}
-    norths = {meanings[name].height: name for name in reversed(axes["v"])}
-    pairs = [(name, norths.pop(h)) for name in axes["u"] if (h := meanings[name].height) in norths]
-    settled = dict(meanings)
-    sure = [m for n, m in meanings.items() if n in numbers and _is_mean(m, "speed") and not m.vague]
-    if not sure and not (axes["u"] and axes["v"]):
-        signed = any(is_signed(numbers[name]) for name in axes["u"] + axes["v"])
-        for name, meaning in meanings.items():
-            if meaning.quantity in ("u", "v") and not signed:
-                settled[name] = replace(meaning, quantity="speed")
-    for name, meaning in meanings.items():
-        doubtful = meaning.vague and _is_mean(meaning, "speed") and name in numbers
-        if doubtful and (sure or is_signed(numbers[name])):
-            settled[name] = Meaning()
-    measured = {meaning.height for meaning in sure}
-    has_vane = any(m.quantity == "direction" for m in meanings.values())
-    return settled, [
-        pair for pair in pairs if meanings[pair[0]].height not in measured or not has_vane
-    ]
-
-
 def _no_speed(page: Page, meanings: Meanings) -> InputError:
     source = page.sheet.source
-    if words := [name for name, meaning in meanings.items() if _is_mean(meaning, "speed")]:
+    if words := [name for name, meaning in meanings.items() if is_mean(meaning, "speed")]:
         cell = next(filter(None, page.sheet.sample(words[0])), "")
         return InputError(
             f"{source}: the speed column {words[0]!r} holds text such as {listed([cell])}, not "
             "numbers."
         )
-    if parts := [name for name, meaning in meanings.items() if _is_mean(meaning, "u", "v")]:
+    if parts := [name for name, meaning in meanings.items() if is_mean(meaning, "u", "v")]:
         return InputError(
             f"{source} has the wind components {listed(parts)}, but not both U and V at the same "
             "height, which a speed needs.",
@@ -460,12 +233,6 @@ def _no_speed(page: Page, meanings: Meanings) -> InputError:
         f"{listed(page.value_columns, 20) or 'its columns'}.",
         remedy=["Name it with ", Option("speed"), "."],
     )
-
-
-def _position(page: Page, location: Location | None) -> tuple[float | None, float | None]:
-    if location and location.latitude is not None:
-        return location.latitude, location.longitude
-    return stated_position(page.text)
 
 
 def _with_metadata(
@@ -490,7 +257,7 @@ def _channel(name: str, meanings: Meanings) -> Channel:
     own = meanings[name]
     parent = None
     if own.statistic != "mean":
-        means = {n: m for n, m in meanings.items() if _is_mean(m, own.quantity)}
+        means = {n: m for n, m in meanings.items() if is_mean(m, own.quantity)}
         alike = [n for n, m in means.items() if (m.height, m.bearing) == (own.height, own.bearing)]
         same = [n for n in alike if means[n].sensor == own.sensor] or alike
         same = same or list(means) * (own.height is None)
@@ -498,3 +265,78 @@ def _channel(name: str, meanings: Meanings) -> Channel:
     return Channel(
         name, cast(Quantity, own.quantity), own.height, own.statistic, own.bearing, parent
     )
+
+
+def _speeds(raw: Floats, unit: Unit, form: Format, name: str, remarks: Remarks) -> Floats:
+    """Speeds [m/s]. A 99 is a code only where no real speed comes near it."""
+    if np.fmin.reduce(raw) < 0 or np.fmax.reduce(raw) >= min(_NINES):
+        codes = (*_CODES, *_NEGATIVE_CODES, *form.missing.get("speed", ()))
+        if unit.scale == 1 or not ((raw > 80) & (raw < 98.9)).any():
+            codes += _NINES
+        # In small units, codes of a few digits are ordinary speeds.
+        codes = tuple(code for code in codes if not 0 < code * unit.scale < 20)
+        raw = _without_codes(raw, codes, remarks)
+        wrong = (raw < 0) | (raw * unit.scale > MAX_SPEED)
+        raw = without_impossible(raw, wrong, "speeds", name, remarks)
+    return raw * unit.scale
+
+
+def _component(raw: Floats, unit: Unit, name: str, remarks: Remarks) -> Floats:
+    """The wind along one axis [m/s]."""
+    if unit.scale > 0.2:
+        raw = _without_codes(raw, (*_CODES, *_NINES, *(-code for code in _NINES)), remarks)
+    wrong = np.abs(raw) * unit.scale > MAX_SPEED
+    return without_impossible(raw, wrong, "speeds", name, remarks) * unit.scale
+
+
+def _directions(raw: Floats, meaning: Meaning, form: Format, name: str, remarks: Remarks) -> Floats:
+    """Directions in [0, 360) [degrees]; a deviation keeps its size."""
+    own, scale = form.missing.get("direction", ()), (meaning.unit("direction") or _PLAIN).scale
+    if not own and scale == 1 and np.fmin.reduce(raw) >= 0 and np.fmax.reduce(raw) < 360:
+        return raw
+    raw = _without_codes(raw, (*_CODES, *own), remarks) * scale
+    if is_signed(raw) and np.fmax.reduce(np.abs(raw)) <= 180:
+        remarks += note(
+            "read.signed_direction",
+            f"{name!r} runs from -180° to 180° and was turned to 0° to 360°.",
+        )
+        raw = raw % 360
+    raw = _without_codes(raw, _NEGATIVE_CODES, remarks)
+    raw = without_impossible(raw, (raw < 0) | (raw > 360), "directions", name, remarks)
+    return np.where(raw == 360, 0.0, raw)
+
+
+def _air(raw: Floats, meaning: Meaning, name: str, remarks: Remarks) -> Floats | None:
+    """A state of the air or the surface; None if no unit makes its values plausible."""
+    quantity = meaning.quantity or ""
+    if quantity not in _AIR or meaning.statistic != "mean":
+        return None
+    low, high, usual = _AIR[quantity]
+    probe = raw[:: max(1, len(raw) // 2000)]
+    probe = probe[~np.isnan(probe) & ~is_among(probe, (*_CODES[3:], *_NEGATIVE_CODES[3:]))]
+    if quantity == "humidity" and len(probe) and 0 < probe.max() <= 1.1:
+        usual = (Unit("fraction", quantity, 100.0),)
+    stated = meaning.unit(quantity)
+    for unit in (stated, *usual) if stated else usual:
+        tried = probe * unit.scale + unit.offset
+        if len(probe) and np.mean((tried >= low) & (tried <= high)) >= 0.7:
+            values = raw * unit.scale + unit.offset
+            if stated is None and unit.name == "°F":
+                remarks += note(
+                    "read.fahrenheit", f"{name!r} is too warm for °C and was taken as °F."
+                )
+            impossible = note("read.impossible_air", f"impossible {quantity} values")
+            return remarks.blank(values, (values < low) | (values > high), impossible)
+    return None
+
+
+def _without_codes(raw: Floats, codes: tuple[float, ...], remarks: Remarks) -> Floats:
+    return remarks.blank(raw, is_among(raw, codes), MISSING_CODES)
+
+
+def without_impossible(raw: Floats, wrong: Bools, what: str, name: str, remarks: Remarks) -> Floats:
+    """The values with the `wrong` ones missing, and counted as impossible `what`."""
+    if not wrong.any():
+        return raw
+    impossible = warning("read.impossible", f"impossible {what} taken as missing")
+    return remarks.blank(raw, wrong, impossible, f"{raw[wrong][0]:g} in {name!r}")

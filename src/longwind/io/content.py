@@ -1,4 +1,4 @@
-"""From a file on disk to UTF-8 text or Parquet bytes, whatever packs or encodes it."""
+"""From a file to UTF-8 text or Parquet bytes, whatever packs or encodes it, workbooks included."""
 
 import bz2
 import codecs
@@ -9,7 +9,6 @@ import lzma
 import re
 import warnings
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -21,74 +20,11 @@ from longwind.core.errors import InputError, require_choice, unknown_name
 from longwind.core.messages import Option, note, set_by
 from longwind.core.settings import as_list
 from longwind.io.files import MAX_BYTES, Paths, may_be_data, require_shape, require_within
+from longwind.io.grid.containers import ZIP_FAULTS
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks
 
 _MOST_EMPTY_ROWS = 10_000
-
-
-def sheets_as_text(name: str, data: bytes, wanted: str | None) -> list[tuple[str, str]]:
-    """Title and text of the `wanted` sheet (a name or a number), or of each visible sheet."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            texts = [(sheet.title, _text(name, sheet)) for sheet in _sheets(name, book, wanted)]
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise InputError(f"{name} is a damaged workbook: {error}.") from error
-    if filled := [(title, text) for title, text in texts if text.strip()]:
-        return filled
-    raise InputError(f"{name} is empty." if wanted is None else f"{name}: {wanted!r} is empty.")
-
-
-def _sheets(name: str, book: Any, wanted: str | None) -> list[Any]:
-    if wanted is None:
-        return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    known = {str(number): sheet for number, sheet in enumerate(book.worksheets, 1)}
-    known |= {sheet.title.casefold(): sheet for sheet in book.worksheets}
-    if wanted.casefold() not in known:
-        raise unknown_name(f"sheet of {name}", wanted, book.sheetnames)
-    return [known[wanted.casefold()]]
-
-
-def _text(name: str, sheet: Any) -> str:
-    sheet.reset_dimensions()  # some writers state them wrongly
-    rows, empty = [], 0
-    for row in sheet.iter_rows(values_only=True):
-        cells = [_cell(value) for value in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        rows.append(cells)
-        empty = 0 if cells else empty + 1
-        if empty > _MOST_EMPTY_ROWS:
-            break
-    width = max(map(len, rows), default=0)
-    require_shape(name, len(rows), width)
-    if width == 1:  # a CSV file pasted into one column
-        return "".join("".join(cells) + "\n" for cells in rows)
-    return "".join(
-        "\t".join(cells).replace('"', "") + "\t" * (width - len(cells)) + "\n" for cells in rows
-    )
-
-
-def _cell(value: object) -> str:
-    """Dates are rounded to the second, since a workbook keeps them as fractions of a day."""
-    if value is None:
-        return ""
-    if isinstance(value, dt.datetime):
-        return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds")
-    if isinstance(value, dt.time):
-        value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
-    if isinstance(value, dt.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    return " ".join(str(value).split())
-
-
 PARQUET = b"PAR1"
 
 _PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
@@ -96,7 +32,7 @@ _PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"BZh91AY": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_DAMAGE = (OSError, lzma.LZMAError, *ZIP_FAULTS)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -168,15 +104,15 @@ def contents(file: Path | Content, options: ReadOptions, remarks: Remarks) -> It
                     f"{file.name} is a DataFrame, and ", Option(name), " is for files."
                 )
         return iter([file])
-    return _unpack(file.name, read_bytes(file), options.sheet, options.encoding, remarks, depth=0)
+    return _unpack(file.name, _read_bytes(file), options.sheet, options.encoding, remarks, depth=0)
 
 
 def read_text(path: Path) -> str:
     """A small file's text. A wrong guess at its encoding only garbles names, and is not noted."""
-    return to_utf8(path.name, read_bytes(path), None, Remarks()).decode(errors="replace")
+    return _to_utf8(path.name, _read_bytes(path), None, Remarks()).decode(errors="replace")
 
 
-def read_bytes(path: Path) -> bytes:
+def _read_bytes(path: Path) -> bytes:
     """The whole file, if it is within the size limit."""
     try:
         size = path.stat().st_size
@@ -203,7 +139,7 @@ def _unpack(
             size = sum(member.file_size for member in archive.infolist())
             require_within(name, size, MAX_BYTES, "bytes when unpacked")
             if "xl/workbook.xml" in archive.namelist():
-                for title, text in sheets_as_text(name, data, sheet):
+                for title, text in _sheets_as_text(name, data, sheet):
                     yield Content(f"{name}, sheet {title!r}", text.encode(), title)
                 return
             for member in _members(name, archive.namelist(), sheet):
@@ -242,7 +178,7 @@ def _table_text(name: str, data: bytes, encoding: str | None, remarks: Remarks) 
     for mark, kind in _BINARY.items():
         if data.startswith(mark):
             raise InputError(f"{name} is {kind}.")
-    text = to_utf8(name, data, encoding, remarks)
+    text = _to_utf8(name, data, encoding, remarks)
     head = text[:4096].lstrip()
     if not head and not text.strip():
         raise InputError(f"{name} is empty.")
@@ -261,7 +197,7 @@ def _table_text(name: str, data: bytes, encoding: str | None, remarks: Remarks) 
     return text
 
 
-def to_utf8(name: str, data: bytes, encoding: str | None, remarks: Remarks) -> bytes:
+def _to_utf8(name: str, data: bytes, encoding: str | None, remarks: Remarks) -> bytes:
     """Text as UTF-8 whose lines end in LF or CRLF, without byte-order marks or NUL padding."""
     data = data.removeprefix(codecs.BOM_UTF8)
     encoding = encoding or _guess_encoding(data, remarks)
@@ -270,13 +206,10 @@ def to_utf8(name: str, data: bytes, encoding: str | None, remarks: Remarks) -> b
             data = data.decode(encoding, "longwind-latin-1").encode("utf-8", "replace")
         except (LookupError, ValueError) as error:
             raise InputError(f"{name}: ", Option("encoding", encoding), " is unknown.") from error
-    if b"\xef" in data:
-        data = data.replace(codecs.BOM_UTF8, b"")
+    data = data.replace(codecs.BOM_UTF8, b"")
     if re.search(rb"\r[^\n]", data[:65536]):
         data = re.sub(rb"\r*\n|\r", b"\n", data)
-    if b"\0" in data or b"\x1a" in data:
-        data = data.translate(None, b"\0\x1a")
-    return data
+    return data.translate(None, b"\0\x1a")
 
 
 def _guess_encoding(data: bytes, remarks: Remarks) -> str | None:
@@ -287,15 +220,12 @@ def _guess_encoding(data: bytes, remarks: Remarks) -> str | None:
     even, odd = data[0:400:2], data[1:400:2]
     if abs(even.count(0) - odd.count(0)) > len(even) / 2:
         return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
-    if data.isascii():
-        return None
     try:
         data.decode()
     except UnicodeDecodeError:
         head = data[:65536]
-        if not head.isascii() and head.decode(errors="replace").count("\ufffd") < 2 * len(
-            re.findall(rb"[\xc2-\xdf][\x80-\xbf]", head)
-        ):
+        sound = len(re.findall(rb"[\xc2-\xdf][\x80-\xbf]", head))
+        if head.decode(errors="replace").count("\ufffd") < 2 * sound:
             return "utf-8"  # with a few stray bytes
         encoding = "cp1251" if re.search(rb"[\xc0-\xff]{5}", head) else "cp1252"
         remarks += note(
@@ -305,3 +235,65 @@ def _guess_encoding(data: bytes, remarks: Remarks) -> str | None:
         )
         return encoding
     return None
+
+
+def _sheets_as_text(name: str, data: bytes, wanted: str | None) -> list[tuple[str, str]]:
+    """Title and text of the `wanted` sheet (a name or a number), or of each visible sheet."""
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            texts = [(sheet.title, _text(name, sheet)) for sheet in _sheets(name, book, wanted)]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(f"{name} is a damaged workbook: {error}.") from error
+    if filled := [(title, text) for title, text in texts if text.strip()]:
+        return filled
+    raise InputError(f"{name} is empty." if wanted is None else f"{name}: {wanted!r} is empty.")
+
+
+def _sheets(name: str, book: Any, wanted: str | None) -> list[Any]:
+    if wanted is None:
+        return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    known = {str(number): sheet for number, sheet in enumerate(book.worksheets, 1)}
+    known |= {sheet.title.casefold(): sheet for sheet in book.worksheets}
+    if wanted.casefold() not in known:
+        raise unknown_name(f"sheet of {name}", wanted, book.sheetnames)
+    return [known[wanted.casefold()]]
+
+
+def _text(name: str, sheet: Any) -> str:
+    sheet.reset_dimensions()  # some writers state them wrongly
+    rows, empty = [], 0
+    for row in sheet.iter_rows(values_only=True):
+        cells = [_cell(value) for value in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        rows.append(cells)
+        empty = 0 if cells else empty + 1
+        if empty > _MOST_EMPTY_ROWS:
+            break
+    width = max(map(len, rows), default=0)
+    require_shape(name, len(rows), width)
+    if width == 1:  # a CSV file pasted into one column
+        return "".join("".join(cells) + "\n" for cells in rows)
+    return "".join(
+        "\t".join(cells).replace('"', "") + "\t" * (width - len(cells)) + "\n" for cells in rows
+    )
+
+
+def _cell(value: object) -> str:
+    """Dates are rounded to the second, since a workbook keeps them as fractions of a day."""
+    if value is None:
+        return ""
+    if isinstance(value, dt.datetime):
+        return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return " ".join(str(value).split())

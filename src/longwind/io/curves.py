@@ -210,17 +210,17 @@ def _from_cells(cells: pd.DataFrame, path: Path, diameter: float | None) -> Turb
     if "power" in names:
         speeds, power = points("power")
         stated = re.search(r"\b([km]?w)\b", words(names["power"]))
-        unit = stated[1] if stated else _likely_unit(power.max(initial=0.0))
+        # Without a unit, take that in which the peak lies between 30 kW and 30 MW.
+        peak = power.max(initial=0.0)
+        unit = stated[1] if stated else "W" if peak > 30e3 else "kW" if peak > 30 else "MW"
         if not stated:
-            spelt = unit.upper().replace("K", "k")
-            notes = (
-                note(
-                    "turbine.no_unit",
-                    f"{path.name} names no unit, so its powers were taken as {spelt}.",
-                    "A column name such as power_kw settles it.",
-                ),
+            assumed = note(
+                "turbine.no_unit",
+                f"{path.name} names no unit, so its powers were taken as {unit}.",
+                "A column name such as power_kw settles it.",
             )
-        curve = PowerCurve(speeds, power * _KILOWATTS[unit])
+            notes = (assumed,)
+        curve = PowerCurve(speeds, power * _KILOWATTS[unit.lower()])
     elif diameter:
         cp = ratios["coefficient"]
         in_range("a power coefficient", cp.ratio.max().item(), 0, BETZ_LIMIT, ", the Betz limit")
@@ -235,8 +235,3 @@ def _from_cells(cells: pd.DataFrame, path: Path, diameter: float | None) -> Turb
         thrust=ratios.get("thrust"),
         notes=notes,
     )
-
-
-def _likely_unit(peak: float) -> str:
-    """The unit in which a peak is that of a turbine between 30 kW and 30 MW."""
-    return "w" if peak > 30e3 else "kw" if peak > 30 else "mw"

@@ -7,6 +7,7 @@ part, a few thousand at most, then pass through Python.
 import datetime as dt
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -72,12 +73,10 @@ def parse_dates(column: Column) -> Dates:
     cells = [cell for cell in sample(text, 20) if cell]
     if cells and all(re.match(r"\d{4}-\d\d-\d\d", cell) for cell in cells):
         offset = _clock(cells[0][11:])[1]
-        try:
+        with suppress(pa.ArrowInvalid):
             kind = pa.timestamp("us", None if offset is None else "UTC")
             pc.cast(pa.array(cells), kind)  # a failure costs less here than on the whole column
             return replace(_typed(pc.cast(text, kind)), offset=offset or 0)
-        except pa.ArrowInvalid:
-            pass
     numeric = [cell for cell in cells if re.fullmatch(r"\d+([.,]\d+|[.,]\d{9,}[eE]\+?\d+)?", cell)]
     if len(numeric) > 8 and all(map(_SHORT_DIGITS.fullmatch, numeric)) and not _full_years(numeric):
         text = pc.replace_substring_regex(text, r"^\s*(\d{10})\s*$", r"20\1")
@@ -103,9 +102,7 @@ def with_clock(dates: Dates, column: Column) -> Dates:
     cells = [re.sub(r"^1900-01-01 00:00:00$", "24:00", cell) for cell in cells]
     cells = [re.sub(r"^\d+[-/.]\d+[-/.]\d+[ T](?=\d+:)", "", cell) for cell in cells]
     clocks = [_clock(cell) if cell else (NO_TIME, None) for cell in _spelt_as_clocks(cells)]
-    days = {
-        key: np.where(day == NO_TIME, day, day // DAY * DAY) for key, day in dates.readings.items()
-    }
+    days = {k: np.where(d == NO_TIME, d, d // DAY * DAY) for k, d in dates.readings.items()}
     return _at_clocks(replace(dates, readings=days), clocks, which)
 
 
@@ -156,16 +153,11 @@ def choose_order(
     differ = joined[best[0]] != joined[best[-1]]
     if differ.any():
         one, other = (np.datetime64(int(joined[o][differ][0]), "ns") for o in (best[0], best[-1]))
+        orders = Option("date_order", best[0]), " or ", Option("date_order", best[-1])
         raise InputError(
             f"{source}: the dates read equally well in two orders, so that one is either "
             f"{one.astype('datetime64[D]')} or {other.astype('datetime64[D]')}.",
-            remedy=[
-                "Give ",
-                Option("date_order", best[0]),
-                " or ",
-                Option("date_order", best[-1]),
-                ".",
-            ],
+            remedy=["Give ", *orders, "."],
         )
     return trials[best[0]], best[0] if len(best) == 1 else ""
 
@@ -239,8 +231,7 @@ def _from_text(text: Column) -> Dates:
         readings = {order: days[which, n] for n, order in enumerate(ORDERS)}
     dotted = any(re.fullmatch(r"\d\d?\. ?\d\d?\. ?\d+\.?", cell) for cell in cells[:5])
     clocks, which = factorise(clock)
-    dates = Dates(readings, dotted=dotted)
-    return _at_clocks(dates, [_clock(cell) for cell in clocks], which)
+    return _at_clocks(Dates(readings, dotted=dotted), [_clock(cell) for cell in clocks], which)
 
 
 def _at_clocks(dates: Dates, clocks: list[tuple[int, int | None]], which: Ints) -> Dates:
@@ -268,11 +259,8 @@ def _day(text: str) -> tuple[int, ...]:
         first, second, year = digits[:2], digits[2:4], digits[4:]
         return _midnight(year, second, first), _midnight(year, first, second), year_first
     if months and len(numbers) == 2:
-        first, last = numbers
-        day_first, year_first = (
-            _midnight(last, months[-1], first),
-            _midnight(first, months[-1], last),
-        )
+        (first, last), month = numbers, months[-1]
+        day_first, year_first = _midnight(last, month, first), _midnight(first, month, last)
         if 4 in (len(first), len(last)):
             return (max(day_first, year_first),) * 3
         return day_first, day_first, year_first

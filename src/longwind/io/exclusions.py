@@ -15,7 +15,7 @@ from longwind.core.period import Period
 from longwind.core.timestamps import DAY
 from longwind.io.cells import read_cells, to_stamps, where
 from longwind.io.columns import find_roles
-from longwind.io.layout import zone_of_column
+from longwind.io.header import zone_of_column
 from longwind.io.remarks import listed
 from longwind.io.timeline import parse_zone
 from longwind.io.vocabulary import fold

@@ -1,4 +1,7 @@
-"""The named formats: what each knows beyond what the general table reader finds by itself."""
+"""The named formats: what each knows beyond what the general table reader finds by itself.
+
+`FORMATS` describes them. A few must first be rewritten as a table, by `as_stamped_table`.
+"""
 
 import calendar
 import re
@@ -16,68 +19,6 @@ from longwind.io.names import Meaning, understand
 from longwind.io.sheet import Sheet
 from longwind.io.tab import is_tab
 from longwind.io.vocabulary import fold
-
-_NO_SERIES = {
-    r'"[^"\n]*"\s*\n("[\d. ]*"\s*\n){12}': "a .pow power curve",
-    r'"?turbine_type"?[,;\t]': "an OEDB turbine library",
-}
-_SRW = re.compile(r"(?i).*\n.*\n((temperature|pressure|speed|direction)[, ]*)+\n.*\n[\d., ]+\n")
-
-
-def as_stamped_table(content: Content) -> Content:
-    """Refuse the texts that users mistake for a series, and make one table of some others."""
-    head = content.data[:4096].decode(errors="replace").replace("\r", "")
-    if is_tab(head):
-        raise InputError(f"{content.name} is a WAsP .tab frequency table, not a time series.")
-    for pattern, kind in _NO_SERIES.items():
-        if re.match(pattern, head):
-            raise InputError(f"{content.name} is {kind}, not a time series.")
-    if re.match(r'"?STATION"?,.*,"?WND"?,', head):
-        return _unfold_isd(content)
-    if head.startswith("latitude,longitude,elevation,utc_offset_seconds"):
-        return _longest_table(content)
-    return _stamp_srw(content) if _SRW.match(head) else content
-
-
-def _unfold_isd(content: Content) -> Content:
-    """One cell holds direction, quality, type, speed and quality; 2, 3, 6 and 7 mean doubt."""
-
-    def unfolded(cell: re.Match[bytes]) -> bytes:
-        return b",".join(b"" if cell[n + 1] in b"2367" else cell[n] for n in (1, 3))
-
-    data = re.sub(rb'"?\bWND\b"?', b"WND direction,WND speed", content.data, count=1)
-    return replace(content, data=re.sub(rb'"(\d{3}),(\w),\w,(\d{4}),(\w)"', unfolded, data))
-
-
-def _longest_table(content: Content) -> Content:
-    """Open-Meteo writes current, hourly and daily values as tables below each other."""
-    place, *tables = re.split(rb"\n\r?\n(?=time,)", content.data)
-    if len(tables) < 2:
-        return content
-    return replace(content, data=place + b"\n\n" + max(tables, key=len).rstrip() + b"\n")
-
-
-def _stamp_srw(content: Content) -> Content:
-    """Rows are the hours of the year in the first line, with no 29 February in 8,760 of them."""
-    site, about, names, units, heights, *rows = re.split(
-        "\r?\n", content.data.decode().rstrip(", \r\n")
-    )
-    cells = [*site.split(","), *[""] * 7]
-    if not re.fullmatch(r"(19|20)\d\d", cells[4].strip()):
-        raise InputError(
-            f"{content.name} is an SRW file, which has no timestamps, and its first line gives "
-            f"no year but {cells[4]!r}. Write the year there."
-        )
-    year, hours = int(cells[4]), np.arange(len(rows))
-    if len(rows) > 8784:
-        raise InputError(f"{content.name} is an SRW file with more rows than a year has hours.")
-    if calendar.isleap(year) and len(rows) <= 8760:
-        hours[59 * 24 :] += 24
-    stamps = np.datetime64(f"{year}-01-01T00:00") + hours.astype("timedelta64[h]")
-    lines = [f"Latitude={cells[5]} Longitude={cells[6]}", about, f"SRW hour,{names}", f",{units}"]
-    lines.append("," + re.sub(r"(\d)(?=\s*(,|$))", r"\1m", heights))
-    lines += [f"{stamp},{row}" for stamp, row in zip(stamps, rows, strict=True)]
-    return replace(content, data="\n".join([*lines, ""]).encode())
 
 
 @dataclass(frozen=True)
@@ -232,6 +173,9 @@ def _windpro(form: Format, sheet: Sheet) -> Format:
 
 
 _station = partial(Format, kind="station")
+_reanalysis = partial(Format, kind="reanalysis")
+#: Stations whose columns are codes, of which only the listed ones are read.
+_coded = partial(Format, kind="station", closed=True)
 _TENTHS = "wind speed 0.1m/s"
 _METEOSWISS = {"fkl010": "wind speed 10m m/s", "fu3010": "wind 10m km/h", "dkl010": "direction 10m"}
 FORMATS = (
@@ -252,29 +196,22 @@ FORMATS = (
     Format("Windographer text", r"windographer"),
     Format("windPRO export", r"windpro time series", refine=_windpro),
     Format("windPRO export", names=r"meanwindspeeduid.*", refine=_windpro),
-    Format("Vortex series", r"Hub-Height=.*Timezone=", kind="reanalysis", stamp="instant"),
-    Format("renewables.ninja CSV", r"renewables\.ninja", kind="reanalysis", stamp="start"),
-    Format(
-        "NASA POWER CSV",
-        kind="reanalysis",
-        names=r"year mo dy ws\d+m",
-        stamp="start",
-        refine=_nasa_power,
-    ),
+    _reanalysis("Vortex series", r"Hub-Height=.*Timezone=", stamp="instant"),
+    _reanalysis("renewables.ninja CSV", r"renewables\.ninja", stamp="start"),
+    _reanalysis("NASA POWER CSV", names=r"year mo dy ws\d+m", stamp="start", refine=_nasa_power),
     Format("Open-Meteo CSV", r"utc.offset.seconds", stamp="instant"),
-    Format("WIND Toolkit CSV", r"Site Timezone.*Data Timezone", kind="reanalysis", stamp="instant"),
+    _reanalysis("WIND Toolkit CSV", r"Site Timezone.*Data Timezone", stamp="instant"),
     Format("SAM SRW", names="srw_hour", stamp="start"),
-    Format("NORA3 CSV", r"^\W*NORA3", kind="reanalysis", zone="UTC", stamp="instant"),
-    Format(
+    _reanalysis("NORA3 CSV", r"^\W*NORA3", zone="UTC", stamp="instant"),
+    _reanalysis(
         "ERA5 point table",
-        kind="reanalysis",
         names="[uv]100? valid_time|expver|t2m|d2m|fg10|i10fg|fsr",
         zone="UTC",
         stamp="instant",
         columns=dict.fromkeys(("u10n", "v10n"), "neutral"),
     ),
-    Format("MERRA-2 point table", kind="reanalysis", names="u50m v50m", refine=_merra2),
-    _station(
+    _reanalysis("MERRA-2 point table", names="u50m v50m", refine=_merra2),
+    _coded(
         "KNMI station data",
         names="yyyymmdd hh? f[hf] .*stn|f[hx]",
         zone="UTC",
@@ -282,74 +219,63 @@ FORMATS = (
         columns={"fh": _TENTHS, "ff": f"last {_TENTHS}", "fx": f"gust {_TENTHS}"}
         | {"dd": "direction", "t": "temperature 0.1°C", "u": "humidity"},
         missing={"direction": (0, 990)},
-        closed=True,
     ),
-    _station(
+    _coded(
         "KNMI daily data",
         names="yyyymmdd fg .*stn",
         zone="UTC",
         stamp="start",
         columns={"fg": _TENTHS, "ddvec": "direction", "tg": "temperature 0.1°C"},
         missing={"direction": (0, 990)},
-        closed=True,
     ),
-    _station(
+    _coded(
         "DWD station data",
         names="mess_datum f|ff|ff_10",
         stamp="end",
         columns=dict.fromkeys(("f", "ff", "ff_10"), "wind speed m/s")
         | dict.fromkeys(("d", "dd", "dd_10"), "direction"),
         missing={"direction": (990,)},
-        closed=True,
     ),
-    _station(
+    _coded(
         "DWD daily data",
         names="mess_datum fm fx",
         stamp="start",
         columns={"fm": "wind speed m/s", "fx": "gust m/s"},
-        closed=True,
     ),
-    _station(
-        "ECA&D daily data", names="souid fg", stamp="start", columns={"fg": _TENTHS}, closed=True
-    ),
-    _station(
+    _coded("ECA&D daily data", names="souid fg", stamp="start", columns={"fg": _TENTHS}),
+    _coded(
         "MeteoSwiss station data",
         names="reference_timestamp (fkl|fu3)010[hz]0",
         zone="UTC",
         stamp="end",
         columns={f"{code}{step}0": words for code, words in _METEOSWISS.items() for step in "hz"},
-        closed=True,
     ),
-    _station(
+    _coded(
         "rp5 station data",
         names="po ff ff10 ff3",
         stamp="instant",
         columns={"ff": "wind speed m/s", "ff10": "gust m/s", "ff3": "gust m/s"},
-        closed=True,
     ),
-    _station(
+    _coded(
         "NOAA ISD CSV",
         names="wnd_speed wnd_direction",
         zone="UTC",
         stamp="instant",
         columns={"wnd_speed": _TENTHS, "wnd_direction": "direction"},
-        closed=True,
     ),
-    _station(
+    _coded(
         "NOAA daily summary",
         names="wdsp mxspd",
         zone="UTC",
         stamp="start",
         columns={"wdsp": "wind speed knots"},
-        closed=True,
     ),
-    _station(
+    _coded(
         "NOAA local climatological data",
         names="hourlywindspeed",
         stamp="instant",
         columns={"hourlywindspeed": "wind speed", "hourlywinddirection": "direction"},
         doubtful_units="mph or m/s",
-        closed=True,
     ),
     _station(
         "IEM airport data",
@@ -395,3 +321,66 @@ def identify(sheet: Sheet) -> Format:
         if (signed or not form.signature) and all(map(has, form.names.split())):
             return form.refine(form, sheet) if form.refine else form
     return Format(sheet.container)
+
+
+_NO_SERIES = {
+    r'"[^"\n]*"\s*\n("[\d. ]*"\s*\n){12}': "a .pow power curve",
+    r'"?turbine_type"?[,;\t]': "an OEDB turbine library",
+}
+_SRW = re.compile(r"(?i).*\n.*\n((temperature|pressure|speed|direction)[, ]*)+\n.*\n[\d., ]+\n")
+
+
+def as_stamped_table(content: Content) -> Content:
+    """Refuse the texts that users mistake for a series, and make one table of some others."""
+    head = content.data[:4096].decode(errors="replace").replace("\r", "")
+    if is_tab(head):
+        raise InputError(f"{content.name} is a WAsP .tab frequency table, not a time series.")
+    for pattern, kind in _NO_SERIES.items():
+        if re.match(pattern, head):
+            raise InputError(f"{content.name} is {kind}, not a time series.")
+    if re.match(r'"?STATION"?,.*,"?WND"?,', head):
+        return _unfold_isd(content)
+    if head.startswith("latitude,longitude,elevation,utc_offset_seconds"):
+        return _longest_table(content)
+    return _stamp_srw(content) if _SRW.match(head) else content
+
+
+def _unfold_isd(content: Content) -> Content:
+    """One cell holds direction, quality, type, speed and quality; 2, 3, 6 and 7 mean doubt."""
+
+    def unfolded(cell: re.Match[bytes]) -> bytes:
+        return b",".join(b"" if cell[n + 1] in b"2367" else cell[n] for n in (1, 3))
+
+    data = re.sub(rb'"?\bWND\b"?', b"WND direction,WND speed", content.data, count=1)
+    return replace(content, data=re.sub(rb'"(\d{3}),(\w),\w,(\d{4}),(\w)"', unfolded, data))
+
+
+def _longest_table(content: Content) -> Content:
+    """Open-Meteo writes current, hourly and daily values as tables below each other."""
+    place, *tables = re.split(rb"\n\r?\n(?=time,)", content.data)
+    if len(tables) < 2:
+        return content
+    return replace(content, data=place + b"\n\n" + max(tables, key=len).rstrip() + b"\n")
+
+
+def _stamp_srw(content: Content) -> Content:
+    """Rows are the hours of the year in the first line, with no 29 February in 8,760 of them."""
+    site, about, names, units, heights, *rows = re.split(
+        "\r?\n", content.data.decode().rstrip(", \r\n")
+    )
+    cells = [*site.split(","), *[""] * 7]
+    if not re.fullmatch(r"(19|20)\d\d", cells[4].strip()):
+        raise InputError(
+            f"{content.name} is an SRW file, which has no timestamps, and its first line gives "
+            f"no year but {cells[4]!r}. Write the year there."
+        )
+    year, hours = int(cells[4]), np.arange(len(rows))
+    if len(rows) > 8784:
+        raise InputError(f"{content.name} is an SRW file with more rows than a year has hours.")
+    if calendar.isleap(year) and len(rows) <= 8760:
+        hours[59 * 24 :] += 24
+    stamps = np.datetime64(f"{year}-01-01T00:00") + hours.astype("timedelta64[h]")
+    lines = [f"Latitude={cells[5]} Longitude={cells[6]}", about, f"SRW hour,{names}", f",{units}"]
+    lines.append("," + re.sub(r"(\d)(?=\s*(,|$))", r"\1m", heights))
+    lines += [f"{stamp},{row}" for stamp, row in zip(stamps, rows, strict=True)]
+    return replace(content, data="\n".join([*lines, ""]).encode())

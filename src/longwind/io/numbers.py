@@ -34,7 +34,11 @@ def sample(column: Column, size: int = 32) -> list[str]:
     end = len(column)
     first = column[: size // 4].to_pylist()
     later = range(end - 1, len(first) - 1, -max(1, end // (size - len(first))))[::-1]
-    cells = first + [column[row].as_py() for row in later]
+    return as_text(first + [column[row].as_py() for row in later])
+
+
+def as_text(cells: Iterable[object]) -> list[str]:
+    """The stripped text of cells; a null is empty."""
     return ["" if cell is None else str(cell).strip() for cell in cells]
 
 
@@ -111,16 +115,11 @@ def _doubtful_mark(cells: list[str], label: str) -> str:
     """With three digits after every mark, it is decimal unless whole hundreds stand beside it."""
     grouped = [match for cell in cells if (match := _GROUPED.fullmatch(cell))]
     if grouped and any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells):
+        marks = Option("decimal", "point"), " or ", Option("decimal", "comma")
         raise InputError(
             f"{label}: {grouped[0][0]!r} may have a decimal mark or a thousands separator. "
             "Save it without thousands separators.",
-            remedy=[
-                "Or give ",
-                Option("decimal", "point"),
-                " or ",
-                Option("decimal", "comma"),
-                ".",
-            ],
+            remedy=["Or give ", *marks, "."],
         )
     return grouped[0][1] if grouped else "."
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import SupportsInt
 
 import numpy as np
 
@@ -11,19 +10,11 @@ from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
 from longwind.core.messages import Option, note, warning
 from longwind.core.series import Stamp
+from longwind.io import header
 from longwind.io.content import Content
 from longwind.io.dates import NO_TIME, Dates
 from longwind.io.formats import Format, as_stamped_table, identify
-from longwind.io.layout import (
-    as_pairs,
-    hint_of_local_time,
-    kind,
-    missing_codes,
-    stamp_position,
-    stated_date_order,
-    zone_of_column,
-    zone_of_header,
-)
+from longwind.io.layout import kind
 from longwind.io.numbers import factorise, is_text
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks, listed
@@ -31,9 +22,6 @@ from longwind.io.sheet import Sheet, read_sheet
 from longwind.io.time_columns import find_stamps
 from longwind.io.vocabulary import fold
 
-UNREADABLE_TIMESTAMPS = warning(
-    "read.unreadable_timestamps", "rows dropped for an unreadable timestamp"
-)
 MISSING_CODES = note("read.missing_codes", "missing-value codes")
 _BROKEN_OFF = warning("read.broken_off", "rows dropped because the file breaks off")
 
@@ -100,33 +88,26 @@ class Page:
             worth = np.array([spelt.get(key, np.nan) for key in keys])[which]
             values, unreadable = np.where(known, worth, values), unreadable & ~known
         codes, words = _user_codes(options.missing)
-        codes += missing_codes(self.text)
+        codes += header.missing_codes(self.text)
         if unreadable.any():
             rows = np.flatnonzero(unreadable)
             if len(rows) > 10 * np.count_nonzero(~np.isnan(values)):
                 return None
-            cells = self.sheet.columns[name].take(rows).to_pylist()
-            pairs = zip(rows, cells, strict=True)
-            odd = [(row, cell) for row, cell in pairs if fold(cell.strip()) not in words]
-            if odd:
+            cells = zip(rows, self.sheet.columns[name].take(rows).to_pylist(), strict=True)
+            if odd := [(row, cell) for row, cell in cells if fold(cell.strip()) not in words]:
                 first = f"{listed([odd[0][1]])} in column {name!r} of {self.sheet.where(odd[0][0])}"
-                remarks.count(
-                    warning("read.text_cells", "cells of text taken as missing"), len(odd), first
-                )
+                text = warning("read.text_cells", "cells of text taken as missing")
+                remarks.count(text, len(odd), first)
             remarks.count(MISSING_CODES, len(rows) - len(odd))
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         if codes or low <= max(_CODES) or high >= 0.999 * _HUGE:
             coded = is_among(values, (*_CODES, *codes)) | (np.abs(values) >= 0.999 * _HUGE)
-            remarks.count(MISSING_CODES, np.count_nonzero(coded))
-            values = np.where(coded, np.nan, values)
+            values = remarks.blank(values, coded, MISSING_CODES)
         for flag in (flag for flag, names in self.form.flags.items() if name in names):
             status, words_in_it = self.sheet.numbers(flag)
             rejected = ((np.nan_to_num(status) != 0) | words_in_it) & ~np.isnan(values)
-            remarks.count(
-                note("read.disabled", "values that the file marks as disabled"),
-                np.count_nonzero(rejected),
-            )
-            values = np.where(rejected, np.nan, values)
+            disabled = note("read.disabled", "values that the file marks as disabled")
+            values = remarks.blank(values, rejected, disabled)
         return values
 
 
@@ -138,9 +119,7 @@ def is_among(values: Floats, codes: tuple[float, ...]) -> Bools:
 
 def _user_codes(text: str | None) -> tuple[tuple[float, ...], set[str]]:
     entries = [entry.strip() for entry in re.split(";" if ";" in (text or "") else ",", text or "")]
-    numbers = [
-        entry for entry in entries if re.fullmatch(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?", entry)
-    ]
+    numbers = filter(re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?").fullmatch, entries)
     return tuple(float(entry.replace(",", ".")) for entry in numbers), set(map(fold, entries))
 
 
@@ -157,11 +136,10 @@ def read_page(content: Content, options: ReadOptions, remarks: Remarks) -> Page 
         return None
     readings = {order: stamps[keep] for order, stamps in dates.readings.items()}
     aware = None if dates.aware is None else dates.aware[keep]
-    dates = replace(dates, readings=readings, aware=aware)
-    sheet = sheet.take(keep)
+    sheet, dates = sheet.take(keep), replace(dates, readings=readings, aware=aware)
     form = identify(sheet)
     _warn_of_mixed_series(sheet, remarks)
-    text = as_pairs("\n".join([sheet.preamble, form.trailer, *_settings_in_columns(sheet)]))
+    text = header.as_pairs("\n".join([sheet.preamble, form.trailer, *_settings_in_columns(sheet)]))
     return Page(sheet, form, text, dates, _conventions(sheet, form, text, columns))
 
 
@@ -188,8 +166,8 @@ def _settings_in_columns(sheet: Sheet) -> Iterator[str]:
 
 def _conventions(sheet: Sheet, form: Format, text: str, columns: list[str]) -> Conventions:
     title = " ".join(f"{name} {sheet.labels[name]}" for name in columns)
-    zone = zone_of_column(title, columns[0], text) or zone_of_header(text)
-    stamp = stamp_position(title, text)
+    zone = header.zone_of_column(title, columns[0], text) or header.zone_of_header(text)
+    stamp = header.stamp_position(title, text)
     suffix = "".join(re.findall(r"[A-Za-z]+$", sheet.sample(columns[-1])[0]))
     said, usual = "as the file says", f"as usual in this format ({form.name})"
     return Conventions(
@@ -198,17 +176,16 @@ def _conventions(sheet: Sheet, form: Format, text: str, columns: list[str]) -> C
         said if zone else usual,
         stamp or form.stamp,
         said if stamp else usual,
-        stated_date_order(title, text) or form.date_order,
-        hint_of_local_time(f"{title} {suffix}", text),
+        header.stated_date_order(title, text) or form.date_order,
+        header.hint_of_local_time(f"{title} {suffix}", text),
     )
 
 
 def _account_for_others(sheet: Sheet, column: str, stamped: Bools, remarks: Remarks) -> None:
     """Count the rows without a timestamp, and refuse if they are data or a new header."""
-    rows = np.flatnonzero(~stamped)
-    if not len(rows):
+    if stamped.all():
         return
-    others = sheet.take(~stamped)
+    rows, others = np.flatnonzero(~stamped), sheet.take(~stamped)
     table = zip(*(others.text(name) for name in others.columns), strict=True)
     position, names = list(sheet.columns).index(column), [fold(n) for n in sheet.written.values()]
     last = np.flatnonzero(stamped)[-1] if stamped.any() else len(stamped)
@@ -217,7 +194,12 @@ def _account_for_others(sheet: Sheet, column: str, stamped: Bools, remarks: Rema
         if not any(cells):
             continue
         if fold(cells[position]).lstrip("#% ") == names[position] != "" and any(cells[1:]):
-            _require_same_names(sheet, row, [fold(cell).lstrip("#% ") for cell in cells], names)
+            found = (fold(cell).lstrip("#% ") for cell in cells)
+            if list(filter(None, found)) != list(filter(None, names)):
+                raise InputError(
+                    f"{sheet.where(row)}: the header is repeated with other columns. Save each "
+                    "part as a file of its own, and give the folder."
+                )
         numbers = sum(kind(cell) == "number" for cell in cells[:40] if cell)
         cell = cells[position]
         dated = re.match(r"\d+(\W\d|$)|\d{4}", cell) or kind(cell) in ("date", "stamp")
@@ -239,16 +221,14 @@ def _account_for_others(sheet: Sheet, column: str, stamped: Bools, remarks: Rema
                     ".",
                 ],
             )
-        remarks.count(UNREADABLE_TIMESTAMPS, len(lost), first)
+        count_unreadable(len(lost), first, remarks)
     remarks.count(note("read.text_lines", "lines of text among or below the data"), words)
 
 
-def _require_same_names(sheet: Sheet, row: SupportsInt, found: list[str], names: list[str]) -> None:
-    if [name for name in found if name] != [name for name in names if name]:
-        raise InputError(
-            f"{sheet.where(row)}: the header is repeated with other columns. Save each part as "
-            "a file of its own, and give the folder."
-        )
+def count_unreadable(rows: int, first: str, remarks: Remarks) -> None:
+    """Count rows that are dropped because their timestamps cannot be read."""
+    lost = warning("read.unreadable_timestamps", "rows dropped for an unreadable timestamp")
+    remarks.count(lost, rows, first, "rows dropped for an unreadable stamp")
 
 
 def _ends_inside_a_number(sheet: Sheet) -> bool:
@@ -277,11 +257,8 @@ def _whole_rows(sheet: Sheet, stamped: Bools, remarks: Remarks) -> Bools:
                 "decimals, save the file with semicolons.",
                 remedy=["Else see ", Option("separator"), " and ", Option("header_line"), "."],
             )
-        remarks.count(
-            warning("read.ragged_rows", "rows dropped for too many or too few values"),
-            misfit.sum(),
-            where,
-        )
+        ragged = warning("read.ragged_rows", "rows dropped for too many or too few values")
+        remarks.count(ragged, misfit.sum(), where)
     whole = stamped & ~misfit
     short = whole & (sheet.widths < min(np.median(sheet.widths[stamped]), len(sheet.columns)))
     if short.any():  # remarks to the right of some rows do not make the others short

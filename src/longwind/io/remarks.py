@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import Self, SupportsInt
 
+import numpy as np
+
+from longwind.core.arrays import Bools, Floats
 from longwind.core.messages import Message
 
 
@@ -17,7 +20,7 @@ class Remarks:
         self.source = source
         self.counts: dict[str, int] = {}
         self._messages: dict[Message, None] = {}
-        self._examples: dict[Message, str] = {}
+        self._counted: dict[str, tuple[Message, str]] = {}
 
     def __iadd__(self, message: Message) -> Self:
         self.about(self.source, message)
@@ -27,18 +30,27 @@ class Remarks:
         """Keep a message under the name of one of the source's files or sheets."""
         self._messages[message.under(part)] = None
 
-    def count(self, kind: Message, number: SupportsInt, first: str = "") -> None:
-        """Count rows or values. The fact of `kind` says of what; `first` is where they begin."""
+    def count(self, kind: Message, number: SupportsInt, first: str = "", key: str = "") -> None:
+        """Count rows or values. The fact of `kind` says of what; `first` is where they begin.
+
+        The fact is also the key in `counts`, unless a released `key` is worded otherwise.
+        """
         if int(number):
-            self.counts[kind.fact] = self.counts.get(kind.fact, 0) + int(number)
-            self._examples.setdefault(kind, f" (first: {first})" if first else "")
+            key = key or kind.fact
+            self.counts[key] = self.counts.get(key, 0) + int(number)
+            self._counted.setdefault(key, (kind, f" (first: {first})" if first else ""))
+
+    def blank(self, values: Floats, wrong: Bools, kind: Message, first: str = "") -> Floats:
+        """The values with the `wrong` ones missing, and counted."""
+        self.count(kind, np.count_nonzero(wrong), first)
+        return np.where(wrong, np.nan, values)
 
     @property
     def messages(self) -> tuple[Message, ...]:
         """The messages, then one with the total of each count."""
         totals = (
-            Message(m.code, m.level, f"{m.fact}: {self.counts[m.fact]:,}{first}.", m.remedy)
-            for m, first in self._examples.items()
+            Message(m.code, m.level, f"{m.fact}: {self.counts[key]:,}{first}.", m.remedy)
+            for key, (m, first) in self._counted.items()
         )
         return (*self._messages, *(total.under(self.source) for total in totals))
 

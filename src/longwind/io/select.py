@@ -10,8 +10,9 @@ from longwind.core.errors import InputError
 from longwind.core.messages import Option, by_level, note, set_by, warning
 from longwind.core.series import Channel, Quantity, Record, WindSeries, wind_frame
 from longwind.core.timestamps import DAY
-from longwind.io.channels import doubt_about_speed, without_impossible
+from longwind.io.channels import without_impossible
 from longwind.io.columns import matching
+from longwind.io.meanings import doubt_about_speed
 from longwind.io.names import understand
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks, listed
@@ -32,7 +33,11 @@ def select(record: Record, options: ReadOptions, near_height: float | None = Non
     remarks = Remarks(record.source)
     channel = _speed_channel(record, options, near_height, remarks)
     if options.height is not None and (channel.height is None or options.speed):
-        record = _at_height(record, channel, options.height)
+        channels = (
+            replace(c, height=options.height) if channel.name in (c.name, c.parent) else c
+            for c in record.channels
+        )
+        record = replace(record, channels=tuple(channels))
         channel = record.channel(channel.name)
     speed = _possible(record, channel, np.inf, remarks)
     vane = _vane(record, options, channel, speed, remarks)
@@ -95,12 +100,9 @@ def _speed_channel(
     passed = [c.name for c in channels[: channels.index(chosen)]]
     if not options.speed:
         rule = "the highest well-covered" if near is None else f"the nearest to {near:g} m"
-        why = (
-            f", {rule} of {len(channels)}"
-            if chosen.height and options.height is None
-            else f", the first well-covered of {len(channels)}"
-        )
-        choice = _described(chosen) + (why if len(channels) > 1 else "")
+        if not chosen.height or options.height is not None:
+            rule = "the first well-covered"
+        choice = _described(chosen) + (f", {rule} of {len(channels)}" if len(channels) > 1 else "")
         remarks += note("read.speed", f"The speed is {choice}.", *set_by("speed", "height"))
     if passed:
         remarks += note("read.sparse_speed", f"Passed over for too few values: {listed(passed)}.")
@@ -128,14 +130,6 @@ def _with_height(record: Record, channels: list[Channel], height: float) -> list
             " as well.",
         ],
     )
-
-
-def _at_height(record: Record, speed: Channel, height: float) -> Record:
-    channels = (
-        replace(c, height=height) if speed.name in (c.name, c.parent) else c
-        for c in record.channels
-    )
-    return replace(record, channels=tuple(channels))
 
 
 def _vane(

@@ -3,6 +3,7 @@
 import io
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise, takewhile
@@ -21,7 +22,7 @@ from longwind.io.columns import matching
 from longwind.io.content import PARQUET, Content
 from longwind.io.files import MAX_BYTES, require_shape, require_within
 from longwind.io.layout import SPACES, Layout, find_layout, is_qualifier, kind, split
-from longwind.io.numbers import Column, decimal_mark, is_text, parse_numbers, sample
+from longwind.io.numbers import Column, as_text, decimal_mark, is_text, parse_numbers, sample
 from longwind.io.options import ReadOptions
 from longwind.io.vocabulary import fold
 
@@ -70,14 +71,11 @@ class Sheet:
 
     def text(self, name: str) -> list[str]:
         """The stripped text of a whole column."""
-        return [
-            "" if cell is None else str(cell).strip() for cell in self.columns[name].to_pylist()
-        ]
+        return as_text(self.columns[name].to_pylist())
 
     def row(self, row: SupportsInt) -> list[str]:
         """The text of one row."""
-        cells = (column[int(row)].as_py() for column in self.columns.values())
-        return ["" if cell is None else str(cell).strip() for cell in cells]
+        return as_text(column[int(row)].as_py() for column in self.columns.values())
 
     def where(self, row: SupportsInt) -> str:
         """A row's place, for messages."""
@@ -119,8 +117,9 @@ def read_sheet(content: Content, options: ReadOptions) -> Sheet:
     head = data[: 1 << 21].split(b"\n", _HEAD_LINES)
     lines = [line.decode(errors="ignore").rstrip("\r") for line in head[:_HEAD_LINES]]
     layout = find_layout(content.name, lines, options.separator, options.header_line)
-    written, labels = _header(content.name, lines, layout)
-    start = _first_row(lines, layout)
+    extra = _extra_rows(lines, layout)
+    written, labels = _header(content.name, lines, layout, extra)
+    start = layout.first if layout.names is None else max([layout.names, *extra]) + 1
     offset = sum(map(len, head[:start])) + start
     body = memoryview(data)[offset:]
     count = data.count(b"\n", offset) + (not data.endswith(b"\n")) if len(body) else 0
@@ -242,32 +241,23 @@ def _extra_rows(lines: list[str], layout: Layout) -> list[int]:
     return list(takewhile(is_header, layout.below))
 
 
-def _first_row(lines: list[str], layout: Layout) -> int:
-    if layout.names is None:
-        return layout.first
-    return max([layout.names, *_extra_rows(lines, layout)]) + 1
-
-
-def _header(source: str, lines: list[str], layout: Layout) -> tuple[list[str], list[str]]:
+def _header(
+    source: str, lines: list[str], layout: Layout, extra: list[int]
+) -> tuple[list[str], list[str]]:
     """The names as written, and each column's cells in the other header rows."""
     if layout.names is None:
         return [""] * layout.width, [""] * layout.width
     data = split(lines[layout.first], layout.separator) if layout.first < len(lines) else []
     names = _aligned(lines[layout.names], layout, data)
     if layout.separator == SPACES and len(names) != layout.width:
+        options = Option("separator"), " or ", Option("header_line")
         raise InputError(
             f"{source}, line {layout.names + 1}: {len(names)} names stand over rows of "
             f"{layout.width} values parted by spaces.",
-            remedy=[
-                "Remove the spaces inside names, or give ",
-                Option("separator"),
-                " or ",
-                Option("header_line"),
-                ".",
-            ],
+            remedy=["Remove the spaces inside names, or give ", *options, "."],
         )
     labels = [""] * len(names)
-    for number in layout.above + _extra_rows(lines, layout):
+    for number in layout.above + extra:
         cells = _aligned(lines[number], layout, data)
         if number in layout.above:  # a merged cell spans the empty ones to its right
             for position in range(2, len(cells)):
@@ -319,12 +309,8 @@ def _cut(
     if not count:
         return [pa.array([], pa.string())] * width, None
     if separator != SPACES and b' "' not in bytes(body[:5000]):
-        try:
-            table = _parse(body, separator, width, '"')
-        except pa.ArrowInvalid:
-            pass
-        else:
-            if table.num_rows == count:
+        with suppress(pa.ArrowInvalid):
+            if (table := _parse(body, separator, width, '"')).num_rows == count:
                 return table.columns, None
     even, widths = io.BytesIO(), np.empty(count, dtype=np.int32)
     mark, parting = separator.encode(), _UNIT_SEPARATOR.encode()

@@ -69,11 +69,8 @@ def read_tab(path: str | Path) -> FrequencyTable:
         raise InputError(f"{path.name}, line 3: only the table type 0 (per mille) can be read.")
     edges, within = bins[:, 0] * settings[1], bins[:, 1:]
     frequency = ratio(within, within.sum(axis=0), 0.0) * shares
-    if (
-        (np.diff(edges) <= 0).any()
-        or min(edges[0], bins.min(), shares.min()) < 0
-        or not frequency.any()
-    ):
+    negative = min(edges[0], bins.min(), shares.min()) < 0
+    if (np.diff(edges) <= 0).any() or negative or not frequency.any():
         raise InputError(
             f"{path.name}: speeds must rise, and shares be positive or zero, but not all zero."
         )

@@ -21,7 +21,7 @@ from longwind.io.content import Content, Tabular, contents, in_frames
 from longwind.io.dates import NO_TIME, Dates, choose_order
 from longwind.io.files import MAX_CELLS, expand, require_within, source_name
 from longwind.io.options import ReadOptions
-from longwind.io.page import UNREADABLE_TIMESTAMPS, Conventions, Page, read_page
+from longwind.io.page import Conventions, Page, count_unreadable, read_page
 from longwind.io.remarks import Remarks, listed
 
 #: Picks a page's columns, and may correct what is known of its timestamps.
@@ -133,14 +133,11 @@ def assemble(
     stamps, columns = np.concatenate([utc for utc, _ in placed]), _joined(parts, remarks)
     keep = stamps != NO_TIME
     keep[keep] = timeline.without_strays(stamps[keep], remarks)
-    if not keep.all():
-        stamps, elapsed = stamps[keep], elapsed[keep]
-        columns = {name: values[keep] for name, values in columns.items()}
-    stamps = timeline.snapped(stamps, remarks)
+    columns = {name: values[keep] for name, values in columns.items()}
+    stamps = timeline.snapped(stamps[keep], remarks)
     step = timeline.find_step(stamps, options.step, source, remarks)
-    stamps, columns = timeline.merged(
-        stamps - (elapsed * step).astype(np.int64), columns, source, remarks, strict
-    )
+    starts = stamps - (elapsed[keep] * step).astype(np.int64)
+    stamps, columns = timeline.merged(starts, columns, source, remarks, strict)
     return TimeTable(
         frame=pd.DataFrame(columns, index=from_nanoseconds(stamps), copy=False),
         step=pd.Timedelta(step),
@@ -161,7 +158,7 @@ def _parts(
     unrelated: list[UnrelatedTableError],
 ) -> Iterator[_Part]:
     """A file's tables, but for the `unrelated`; of a workbook, the sheets like its longest one."""
-    sheets: dict[str, _Part] = {}
+    sheets: list[_Part] = []
     faults: list[tuple[int, InputError]] = []
     for content in contents(file, options, remarks):
         try:
@@ -169,7 +166,7 @@ def _parts(
                 empty = warning("read.empty_table", "tables without a row of data")
                 remarks.count(empty, 1, content.name)
                 continue
-            columns, conventions = extract(page)
+            part = _Part(content.name, page.form.name, page.sheet.lines, page.dates, *extract(page))
         except InputError as error:
             if content.sheet is not None:
                 faults.append((len(content.data), error))
@@ -178,18 +175,13 @@ def _parts(
             else:
                 raise
             continue
-        part = _Part(
-            content.name, page.form.name, page.sheet.lines, page.dates, columns, conventions
-        )
         if content.sheet is None:
             yield part
         else:
-            sheets[content.name] = part
-    if faults and not sheets:
-        raise max(faults, key=lambda fault: fault[0])[1]
+            sheets.append(part)
     if sheets:
-        longest = max(sheets.values(), key=lambda part: len(part.lines))
-        alike = [part for part in sheets.values() if part.columns.keys() == longest.columns.keys()]
+        longest = max(sheets, key=lambda part: len(part.lines))
+        alike = [part for part in sheets if part.columns.keys() == longest.columns.keys()]
         if (total := len(sheets) + len(faults)) > 1:
             read = "; ".join(part.source for part in alike)
             remarks += note("read.sheets", f"Of {total} sheets, read {read}.", *set_by("sheet"))
@@ -201,6 +193,8 @@ def _parts(
                     *fault.remedy,
                 )
         yield from alike
+    elif faults:
+        raise max(faults, key=lambda fault: fault[0])[1]
 
 
 def _joined(parts: list[_Part], remarks: Remarks) -> dict[str, Floats]:
@@ -233,7 +227,7 @@ def _to_utc(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) ->
                 f"{where}: some dates are day first and others month first.",
                 remedy=["Write them all alike, or save each part as a file of its own."],
             )
-        remarks.count(UNREADABLE_TIMESTAMPS, unreadable.sum(), where)
+        count_unreadable(unreadable.sum(), where, remarks)
     if part.dates.aware is None and (mended := timeline.unswapped(clock[~unreadable])) is not None:
         clock = clock.copy()
         clock[~unreadable] = mended

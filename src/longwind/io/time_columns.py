@@ -19,6 +19,7 @@ from longwind.io.sheet import Sheet
 from longwind.io.vocabulary import fold
 
 _CALENDAR = ("year", "month", "day", "doy")
+_IN_ORDER = ("year", "month", "day", "hour", "minute", "second")
 # Short names need the right neighbour: elsewhere DD is a direction and M is fog.
 _BESIDE = {
     "month": {"year", "day"},
@@ -36,20 +37,18 @@ def find_stamps(sheet: Sheet, named: str | None) -> tuple[list[str], Dates]:
     """The timestamp columns, among those `named` by the user if any, and what they may mean."""
     names = _named(sheet, named) if named else list(sheet.columns)
     parts = _parts(sheet, names)
-    calendar = {role: name for role, name in parts.items() if role in _CALENDAR}
     complete = "year" in parts and ("doy" in parts or {"month", "day"} <= set(parts))
     date, timed = _date_column(sheet, names, forced=bool(named))
     if date is not None and (timed or not complete):
         used, dates = [date], None
-    elif complete or {"year", "month"} <= set(parts):
+    else:
+        if not (complete or {"year", "month"} <= set(parts)):
+            if not named or len(names) < 3:
+                raise _no_stamps(sheet, names, bool(named))
+            parts = dict(zip(_IN_ORDER, names, strict=False))
+        calendar = {role: name for role, name in parts.items() if role in _CALENDAR}
         used = list(calendar.values())
         dates = from_parts({role: sheet.numbers(name)[0] for role, name in calendar.items()})
-    elif named and len(names) >= 3:
-        parts = dict(zip(("year", "month", "day", "hour", "minute", "second"), names, strict=False))
-        used = names[:3]
-        dates = from_parts({role: sheet.numbers(parts[role])[0] for role in _CALENDAR[:3]})
-    else:
-        raise _no_stamps(sheet, names, bool(named))
     others = [name for name in names if name not in used]
     clock = None if timed and dates is None else _clock_column(sheet, others, parts, bool(named))
     if dates is None:
@@ -102,24 +101,20 @@ def _date_column(sheet: Sheet, names: list[str], forced: bool) -> tuple[str | No
     merits = {}
     for position, name in enumerate(names):
         title = fold(f"{name} {sheet.labels[name]}")
-        if position >= 40 and not vocabulary.TIME.occur_in(title):
+        titled = vocabulary.TIME.occur_in(title)
+        if position >= 40 and not titled:
             continue
         cells = [cell for cell in sheet.sample(name) if cell]
         written = _mostly(sheet, name, "stamp", "date")
         digits = position < 2 and any(re.fullmatch(r"(19|20)\d{6,12}", cell) for cell in cells[:3])
         unnamed = position == 0 and not sheet.written[name]
-        if not cells or not (
-            written or digits or unnamed or forced or vocabulary.TIME.occur_in(title)
-        ):
+        if not cells or not (written or digits or unnamed or forced or titled):
             continue
         dates = parse_dates(pa.array(cells))
         stamps = max((s[s != NO_TIME] for s in dates.readings.values()), key=len)
+        too_few = not len(stamps) or (3 * len(stamps) < len(cells) and not written)
         # A time of day on a spreadsheet's first day is no date.
-        if (
-            (3 * len(stamps) < len(cells) and not written)
-            or not len(stamps)
-            or cells[0].startswith("1899-12-3")
-        ):
+        if too_few or cells[0].startswith("1899-12-3"):
             continue
         timed = bool((stamps % DAY).any())
         distinct = len(set(stamps.tolist()))

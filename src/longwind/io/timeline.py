@@ -1,4 +1,7 @@
-"""From clock readings in any zone and order to rising UTC interval starts."""
+"""From clock readings in any zone and order to rising UTC interval starts.
+
+Zones come first, then the steps that clean a series of timestamps, in the order of their use.
+"""
 
 import datetime as dt
 import re
@@ -9,7 +12,7 @@ import pandas as pd
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.errors import InputError
-from longwind.core.messages import Option, note, set_by, warning
+from longwind.core.messages import Option, in_terminal, note, set_by, spell, warning
 from longwind.core.series import Stamp
 from longwind.core.timestamps import (
     DAY,
@@ -23,6 +26,8 @@ from longwind.core.timestamps import (
 from longwind.io.files import MAX_STEPS, MAX_YEARS, require_within
 from longwind.io.remarks import Remarks
 
+#: The share of its interval that has passed at a timestamp.
+ELAPSED: dict[Stamp, float] = {"start": 0.0, "centre": 0.5, "end": 1.0, "instant": 0.0}
 #: Hours ahead of UTC.
 ABBREVIATIONS: dict[str, float] = {
     **dict.fromkeys(("z", "ut", "utc", "gmt", "wet"), 0),
@@ -147,10 +152,6 @@ def daylight_saving_sign(clock: Ints, step: int) -> pd.Timestamp | None:
     return None
 
 
-#: The share of its interval that has passed at a timestamp.
-ELAPSED: dict[Stamp, float] = {"start": 0.0, "centre": 0.5, "end": 1.0, "instant": 0.0}
-
-
 def distinct(stamps: Ints) -> Ints:
     """The timestamps rising and without repeats; most files have them so already."""
     return stamps if (stamps[1:] > stamps[:-1]).all() else np.unique(stamps)
@@ -189,12 +190,9 @@ def without_strays(stamps: Ints, remarks: Remarks) -> Bools:
         if len(group) <= few and len(wide) < len(rising) / 4:
             keep &= (stamps // MINUTE < group[0]) | (stamps // MINUTE > group[-1])
     if not keep.all():
-        first = _text(stamps[~keep][0])
-        remarks.count(
-            warning("read.stray_timestamps", "rows dropped for a timestamp years from all others"),
-            (~keep).sum(),
-            first,
-        )
+        far = warning("read.stray_timestamps", "rows dropped for a timestamp years from all others")
+        key = "rows dropped for a stamp years from all others"
+        remarks.count(far, (~keep).sum(), _text(stamps[~keep][0]), key)
     return keep
 
 
@@ -210,10 +208,8 @@ def snapped(stamps: Ints, remarks: Remarks) -> Ints:
     near = np.abs(error) <= min(step // 10, MINUTE)
     if near.mean() < 0.9:
         return stamps
-    remarks.count(
-        note("read.snapped", "timestamps moved by seconds onto the step"),
-        np.count_nonzero(error[near]),
-    )
+    moved = note("read.snapped", "timestamps moved by seconds onto the step")
+    remarks.count(moved, np.count_nonzero(error[near]), key="stamps moved by seconds onto the step")
     return stamps - error * near
 
 
@@ -246,7 +242,9 @@ def find_step(stamps: Ints, stated: float | None, source: str, remarks: Remarks)
         )
     elif (off := gaps % step != 0).any():
         reason = warning("read.off_step", f"timestamps off the step of {minutes}", *set_by("step"))
-        remarks.count(reason, off.sum(), _text(rising[1:][off][0]))
+        with in_terminal():  # the released key has the flag, whoever reads it
+            key = spell([f"stamps off the step of {minutes} (", Option("step"), ")"])
+        remarks.count(reason, off.sum(), _text(rising[1:][off][0]), key)
     elif stated is None and _has_coarser_stretch(gaps, step):
         remarks += warning(
             "read.changing_step",
@@ -289,26 +287,18 @@ def merged(
             result[name][group[differs]] = np.nan
     first = _text(stamps[clash][0]) if clash.any() else ""
     if len(np.unique(group[clash])) > max(12, 0.2 * opens.sum()) or clash.mean() >= 0.5:
+        options = Option("time"), " and ", Option("sheet")
         raise InputError(
             f"{source}: {clash.sum():,} of {len(stamps):,} rows repeat a timestamp with other "
             f"values, first at {first}. It may mix several stations, heights or grid points, or "
             "its timestamps may lack the hour or minute.",
-            remedy=[
-                "Give one series at a time, or see ",
-                Option("time"),
-                " and ",
-                Option("sheet"),
-                ".",
-            ],
+            remedy=["Give one series at a time, or see ", *options, "."],
         )
-    remarks.count(
-        note("read.repeated_rows", "repeated rows merged"), np.count_nonzero(~opens & ~clash)
+    remarks.count(note("read.repeated_rows", "repeated rows merged"), (~opens & ~clash).sum())
+    lost = warning(
+        "read.conflicting_rows", "rows dropped that repeat a timestamp with other values"
     )
-    remarks.count(
-        warning("read.conflicting_rows", "rows dropped that repeat a timestamp with other values"),
-        clash.sum(),
-        first,
-    )
+    remarks.count(lost, clash.sum(), first, "rows dropped that repeat a stamp with other values")
     return stamps[opens], result
 
 

@@ -103,9 +103,8 @@ def extract_all(
     batches = np.split(np.arange(len(files)), np.flatnonzero(np.diff(job_of)) + 1)
     jobs = [([files[i] for i in batch], scratch / str(batch[0])) for batch in batches]
     workers = min(usable_cores(), _MOST_WORKERS) if sum(shares) >= _PARALLEL_JOBS else 1
-    with closing(
-        unordered_map(lambda job: _extract(request, *job), jobs, workers=workers)
-    ) as results:
+    results = unordered_map(lambda job: _extract(request, *job), jobs, workers=workers)
+    with closing(results):
         once_per_file = (result for result in results for _ in batches[result[0]])
         done = dict(track(once_per_file, "Reading grid files", len(files)))
     return [done[number] for number in range(len(jobs))]
@@ -118,9 +117,8 @@ def _extract(request: Request, files: list[Path], place: Path) -> Extraction:
     size = 0
     with place.open("wb") as scratch:
         for source, piece in _pieces(files, request, found.unused):
-            found.segments.append(
-                Segment(piece.field, source, piece.seconds, piece.ranks.astype(np.int16))
-            )
+            ranks = piece.ranks.astype(np.int16)
+            found.segments.append(Segment(piece.field, source, piece.seconds, ranks))
             found.names.setdefault(piece.field, piece.name)
             if piece.field.quantity in WIND:
                 found.stamps.setdefault(piece.stamp, source)

@@ -12,34 +12,13 @@ import numpy as np
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
+from longwind.io.grid import fields
 from longwind.io.grid.containers import damaged
-from longwind.io.grid.fields import (
-    PRELIMINARY,
-    SLAB,
-    WIND,
-    YEARS,
-    Field,
-    GridLayout,
-    Piece,
-    Request,
-    identify,
-    monthly_means,
-)
+from longwind.io.grid.fields import SLAB, WIND, YEARS, Field, GridLayout, Piece, Request
 from longwind.io.grid.mesh import Mesh
 
 _MISSING = 1e30
 _MOST_MESSAGES = 50_000
-
-
-def _library() -> ModuleType:
-    try:
-        import eccodes
-    except (ImportError, RuntimeError) as error:
-        raise InputError(
-            "this is a GRIB file, which needs the extra 'grib' (pip install \"longwind[grib]\"). "
-            "Or download the data as NetCDF."
-        ) from error
-    return eccodes
 
 
 class _Message:
@@ -58,7 +37,7 @@ class _Message:
         return self._codes.codes_get_long(self._handle, key)
 
     def field(self, name: str) -> Field | None:
-        found = identify(name)
+        found = fields.identify(name)
         if found is None or found.height is not None or found.quantity == "roughness":
             return found
         if self.text("typeOfLevel") == "heightAboveGround":
@@ -96,7 +75,13 @@ class _Message:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Iterator[_Message]]:
-    codes = _library()
+    try:
+        import eccodes as codes
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            "this is a GRIB file, which needs the extra 'grib' (pip install \"longwind[grib]\"). "
+            "Or download the data as NetCDF."
+        ) from error
 
     def messages(file: Any) -> Iterator[_Message]:
         while (handle := codes.codes_grib_new_from_file(file)) is not None:
@@ -140,12 +125,12 @@ def pieces(path: Path, name: str, request: Request, unused: set[str]) -> Iterato
             if (field := message.field(short := message.text("shortName"))) is None:
                 unused.add(short)
             elif field.quantity in WIND and message.text("stepType").startswith("avg"):
-                raise monthly_means()
+                raise fields.monthly_means()
             else:
                 if (grid := message.text("md5GridSection")) not in places:
                     product, latitudes, longitudes, everywhere = message.axes()
                     places[grid] = everywhere[request.locate(product, latitudes, longitudes)]
-                rank = PRELIMINARY if message.text("expver") == "0005" else 0
+                rank = fields.PRELIMINARY if message.text("expver") == "0005" else 0
                 held[field, short].append((message.seconds(), rank, message.values(places[grid])))
             if count % most == 0:
                 yield from _emptied(held)
@@ -156,6 +141,6 @@ def _emptied(held: dict[tuple[Field, str], list[tuple[int, int, Floats]]]) -> It
     while held:
         (field, name), rows = held.popitem()
         seconds, ranks, values = map(np.array, zip(*rows, strict=True))
-        if identify(name) != field:
+        if fields.identify(name) != field:
             name += f"_{field.height:g}m"
         yield Piece(field, name, "instant", seconds, ranks, values.T.astype(np.float32))

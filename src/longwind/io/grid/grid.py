@@ -1,4 +1,4 @@
-"""A set of grid files, from which the records of nodes and sites are drawn."""
+"""A set of grid files, and the records that are drawn from its nodes and interpolated to sites."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -25,53 +25,6 @@ from longwind.io.grid.mesh import LatLon, Node, Stencil
 
 #: No mean wind near the ground reaches this [m/s]; such a value is an undeclared code, as -99 is.
 _FASTEST = 98.0
-
-
-def channels(
-    nodes: Sequence[NodeSeries], weights: Sequence[float], product: str
-) -> Iterator[tuple[Channel, Floats]]:
-    """Each channel with its values. A step that is missing at one node is missing."""
-    names = nodes[0].names
-
-    def mean(values: Floats) -> Floats:
-        return np.einsum("n,nt->t", np.array(weights), values)
-
-    for key, name in names.items():
-        # MERRA gives its 2 m and 10 m levels above the displacement height, and 50 m above ground.
-        lifted = product.startswith("MERRA") and key.height in (2, 10)
-        channel = partial(Channel, height=key.height, above_displacement=lifted)
-        north, vane = Field("v", key.height), Field("direction", key.height)
-        if key.quantity == "u":
-            u, v = _at_nodes(nodes, key), _at_nodes(nodes, north)
-            speed, direction = from_components(mean(u), mean(v))
-            label = "direction" if key.height is None else f"direction_{key.height:g}m"
-            yield channel(f"{name},{names[north]}", "speed"), speed
-            yield channel(label, "direction"), direction
-        elif key.quantity == "speed" and north not in names:
-            speeds = _at_nodes(nodes, key)
-            yield channel(name, "speed"), np.maximum(mean(speeds), 0.0)
-            if vane in names:
-                u, v = to_components(speeds, _at_nodes(nodes, vane))
-                yield channel(names[vane], "direction"), from_components(mean(u), mean(v))[1]
-        elif key.quantity not in WIND:
-            values = _at_nodes(nodes, key)
-            site = mean(values)
-            if key.quantity in ("roughness", "displacement_height"):
-                site = np.maximum(site, values.min(axis=0))  # a cubic can overshoot below zero
-            yield channel(name, cast(Quantity, key.quantity)), site
-
-
-def _at_nodes(nodes: Sequence[NodeSeries], key: Field) -> Floats:
-    """A field as nodes × steps, without impossible winds."""
-    row = list(nodes[0].names).index(key)
-    values = np.array([node.values[row] for node in nodes], dtype=float)
-    if key.quantity in WIND:
-        most = 360.0 if key.quantity == "direction" else _FASTEST
-        least = 0.0 if key.quantity == "speed" else -most
-        values[(values < least) | (values > most)] = np.nan
-    return values
-
-
 _STAMP_MEANINGS = {
     "instant": "mark instantaneous winds",
     "centre": "were moved from the centre of each mean's interval to its start",
@@ -152,7 +105,7 @@ class Grid:
         found = {node: self._cached(node) for node, _ in stencil}
         found |= self._read([node for node, series in found.items() if series is None])
         nodes = [series for series in found.values() if series is not None]
-        columns = dict(channels(nodes, [weight for _, weight in stencil], self.layout.product))
+        columns = dict(_channels(nodes, [weight for _, weight in stencil], self.layout.product))
         index = from_nanoseconds(nodes[0].seconds * 10**9)
         with naming(self.source):
             messages, counts = _findings(nodes, columns)
@@ -213,6 +166,51 @@ def _one_node(node: Node, distance: str = "") -> Message:
     return note("grid.node", f"the node {node} was read{distance}.")
 
 
+def _channels(
+    nodes: Sequence[NodeSeries], weights: Sequence[float], product: str
+) -> Iterator[tuple[Channel, Floats]]:
+    """Each channel with its values. A step that is missing at one node is missing."""
+    names = nodes[0].names
+
+    def mean(values: Floats) -> Floats:
+        return np.einsum("n,nt->t", np.array(weights), values)
+
+    for key, name in names.items():
+        # MERRA gives its 2 m and 10 m levels above the displacement height, and 50 m above ground.
+        lifted = product.startswith("MERRA") and key.height in (2, 10)
+        channel = partial(Channel, height=key.height, above_displacement=lifted)
+        north, vane = Field("v", key.height), Field("direction", key.height)
+        if key.quantity == "u":
+            u, v = _at_nodes(nodes, key), _at_nodes(nodes, north)
+            speed, direction = from_components(mean(u), mean(v))
+            label = "direction" if key.height is None else f"direction_{key.height:g}m"
+            yield channel(f"{name},{names[north]}", "speed"), speed
+            yield channel(label, "direction"), direction
+        elif key.quantity == "speed" and north not in names:
+            speeds = _at_nodes(nodes, key)
+            yield channel(name, "speed"), np.maximum(mean(speeds), 0.0)
+            if vane in names:
+                u, v = to_components(speeds, _at_nodes(nodes, vane))
+                yield channel(names[vane], "direction"), from_components(mean(u), mean(v))[1]
+        elif key.quantity not in WIND:
+            values = _at_nodes(nodes, key)
+            site = mean(values)
+            if key.quantity in ("roughness", "displacement_height"):
+                site = np.maximum(site, values.min(axis=0))  # a cubic can overshoot below zero
+            yield channel(name, cast(Quantity, key.quantity)), site
+
+
+def _at_nodes(nodes: Sequence[NodeSeries], key: Field) -> Floats:
+    """A field as nodes × steps, without impossible winds."""
+    row = list(nodes[0].names).index(key)
+    values = np.array([node.values[row] for node in nodes], dtype=float)
+    if key.quantity in WIND:
+        most = 360.0 if key.quantity == "direction" else _FASTEST
+        least = 0.0 if key.quantity == "speed" else -most
+        values[(values < least) | (values > most)] = np.nan
+    return values
+
+
 def _findings(
     nodes: list[NodeSeries], columns: dict[Channel, Floats]
 ) -> tuple[list[Message], dict[str, int]]:
@@ -221,13 +219,10 @@ def _findings(
     counts = {key: max(n.counts.get(key, 0) for n in nodes) for m in nodes for key in m.counts}
     lacking = {c.name: int(np.isnan(v).sum()) for c, v in columns.items() if c.quantity == "speed"}
     if min(lacking.values()) == (steps := len(nodes[0].seconds)):
+        nearest = Option("interpolation", "nearest")
         raise InputError(
             "every wind value is missing at a node that the site needs.",
-            remedy=[
-                "If the product covers only land or sea, try ",
-                Option("interpolation", "nearest"),
-                ".",
-            ],
+            remedy=["If the product covers only land or sea, try ", nearest, "."],
         )
     for name, count in lacking.items():
         if count:

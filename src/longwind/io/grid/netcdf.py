@@ -9,16 +9,8 @@ import numpy as np
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
-from longwind.io.grid.fields import (
-    SLAB,
-    WIND,
-    Field,
-    GridLayout,
-    Piece,
-    Request,
-    conversion,
-    identify,
-)
+from longwind.io.grid import fields
+from longwind.io.grid.fields import SLAB, WIND, Field, GridLayout, Piece, Request
 from longwind.io.grid.mesh import Mesh
 from longwind.io.grid.netcdf_header import Header, Layer, open_header, unpack
 
@@ -69,23 +61,19 @@ def _series(
     for variable in header.data_variables():
         name = variable.name
         described = (str(getattr(variable, key, "")) for key in _DESCRIPTIONS)
-        named = identify(name, *described)
+        named = fields.identify(name, *described)
         layers = header.layers(variable, named) if named else []
         layers = [layer for layer in layers if layer[0] not in taken]
-        if not (named and layers and (scaling := _unit_scaling(variable, named))):
+        units = str(getattr(variable, "units", ""))
+        scaling = fields.conversion(named.quantity, units) if named else None
+        if named and layers and not scaling and named.quantity in WIND and named.height is not None:
+            raise InputError(f"the unit of {name}, {units!r}, is not one of wind.")
+        if not (layers and scaling):
             unused.add(name)
             continue
         for layer in layers:
             taken.add(field := layer[0])
             yield variable, name if field == named else f"{name}_{field.height:g}m", layer, scaling
-
-
-def _unit_scaling(variable: Any, field: Field) -> tuple[float, float] | None:
-    units = str(getattr(variable, "units", ""))
-    scaling = conversion(field.quantity, units)
-    if scaling is None and field.quantity in WIND and field.height is not None:
-        raise InputError(f"the unit of {variable.name}, {units!r}, is not one of wind.")
-    return scaling
 
 
 def _boxes(rows: Ints, columns: Ints) -> list[_Box]:
@@ -104,7 +92,7 @@ def _slabs(
     variable: Any, header: Header, fixed: dict[str, int], boxes: list[_Box]
 ) -> Iterator[tuple[slice, Floats]]:
     """Raw values as nodes × steps, in runs along the first time dimension that bound memory."""
-    dimensions, times = variable.dimensions, header.times.seconds.shape
+    dimensions, times = variable.dimensions, header.shape
     wanted = [*header.node_dimensions, *header.time_dimensions]
     order = [dimensions.index(name) for name in wanted if name]
     order += [i for i in range(len(dimensions)) if i not in order]
@@ -114,7 +102,7 @@ def _slabs(
     run = max(1, min(_MOST_STEPS, SLAB // 4 // size))
     for first in range(0, times[0], run):
         steps = slice(first, min(first + run, times[0]))
-        shape = (sum(len(box.nodes) for box in boxes), header.times.seconds[steps].size)
+        shape = (sum(len(box.nodes) for box in boxes), header.times[0][steps].size)
         values = np.empty(shape, variable.dtype.newbyteorder("="))
         for box in boxes:
             cuts |= zip(wanted, (box.rows, box.columns, steps), strict=False)

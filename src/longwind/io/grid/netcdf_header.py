@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import cftime
 import netCDF4
@@ -19,6 +19,20 @@ from longwind.core.errors import InputError
 from longwind.io.grid import classic
 from longwind.io.grid.containers import damaged
 from longwind.io.grid.fields import PRELIMINARY, WIND, YEARS, Field, conversion, monthly_means
+
+# The NetCDF library is not safe in threads.
+_LIBRARY = threading.RLock()
+#: Far above real use: nodes along an axis, heights of a variable, and time steps in a file.
+_MAX_AXIS, _MAX_LEVELS, _MAX_STEPS = 100_000, 500, 10_000_000
+
+_AXES = {
+    "latitude": (("latitude", "lat", "xlat", "ydim"), r"degrees?_?n(orth)?"),
+    "longitude": (("longitude", "lon", "xlon", "xlong", "xdim"), r"degrees?_?e(ast)?"),
+    "time": (("valid_time", "time"), r"\w+ since .*"),
+}
+_MERRA_VARIABLES = {"u50m", "v50m", "disph", "z0m"}
+_ECMWF_VARIABLES = {"u100", "v100", "u10", "v10", "100u", "10u", "fsr", "sp", "var165", "var246"}
+_PRESSURE_LEVELS = re.compile(r"pressure_level|isobaric.*|plev|lev|level|model_level|hybrid")
 
 _UNITS = re.compile(
     r"\s*(?P<unit>[a-z]+?)s?\s+since\s+(?P<year>\d{1,4})-(?P<month>\d\d?)-(?P<day>\d\d?)"
@@ -39,68 +53,8 @@ _GRAINS = (1, 60, 300, 600, 1800)
 _JULIAN_DAY_1970 = 2440588
 _EARLIEST, _LATEST = (datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in YEARS)
 
-
-def decode(values: Floats, units: str, calendar: str = "standard") -> Ints:
-    """Seconds since 1970 in UTC."""
-    match = _UNITS.fullmatch(units.lower())
-    if match and match["unit"] == "month":
-        raise monthly_means()
-    if not match or match["unit"] not in _SECONDS:
-        raise InputError(f"its time units, {units!r}, are not like 'hours since 1900-01-01'.")
-    kind: Any = calendar.lower()
-    if kind not in ("standard", "gregorian", "proleptic_gregorian"):
-        raise InputError(f"its calendar is {calendar!r}, whose days are not real dates.")
-    year, month, day = map(int, match.group("year", "month", "day"))
-    try:
-        # The ordinal is a Julian day number, which also serves origins before 1582.
-        days = cftime.datetime(year, month, day, calendar=kind).toordinal()
-    except ValueError as error:
-        raise InputError(f"its time units, {units!r}, count from an impossible date.") from error
-    hour, minute, second, ahead, ahead_minutes = (
-        float(part or 0)
-        for part in match.group("hour", "minute", "second", "ahead", "ahead_minutes")
-    )
-    zone = (60 * ahead + ahead_minutes) * (-1 if match["sign"] == "-" else 1)
-    origin = (days - _JULIAN_DAY_1970) * 86400 + hour * 3600 + (minute - zone) * 60 + second
-    unit = _SECONDS[match["unit"]]
-    seconds = origin + values.astype(float) * unit
-    if not ((seconds >= _EARLIEST) & (seconds < _LATEST)).all():
-        raise InputError(
-            f"its time axis has timestamps that are missing or outside the years {YEARS[0]} to "
-            f"{YEARS[1]} ({values.min():g} to {values.max():g} {units})."
-        )
-    # Fractions of a day are often written with too few digits to give the second.
-    blur = 60 if unit == 86400 else 1
-    if values.dtype.kind == "f" and values.itemsize == 4 and values.size:
-        blur = max(blur, np.spacing(np.abs(values).max()) * unit)
-    if (grain := next((grain for grain in _GRAINS if grain >= blur), None)) is None:
-        raise InputError(f"its time axis ({units}) has too few digits to tell the hour.")
-    return np.round(seconds / grain).astype(np.int64) * grain
-
-
-# The NetCDF library is not safe in threads.
-_LIBRARY = threading.RLock()
-#: Far above real use: nodes along an axis, heights of a variable, and time steps in a file.
-_MAX_AXIS, _MAX_LEVELS, _MAX_STEPS = 100_000, 500, 10_000_000
-
-_AXES = {
-    "latitude": (("latitude", "lat", "xlat", "ydim"), r"degrees?_?n(orth)?"),
-    "longitude": (("longitude", "lon", "xlon", "xlong", "xdim"), r"degrees?_?e(ast)?"),
-    "time": (("valid_time", "time"), r"\w+ since .*"),
-}
-_MERRA_VARIABLES = {"u50m", "v50m", "disph", "z0m"}
-_ECMWF_VARIABLES = {"u100", "v100", "u10", "v10", "100u", "10u", "fsr", "sp", "var165", "var246"}
-_PRESSURE_LEVELS = re.compile(r"pressure_level|isobaric.*|plev|lev|level|model_level|hybrid")
-
 #: A field, the index along each of its variable's further dimensions, and its steps' ranks.
 Layer: TypeAlias = tuple[Field, dict[str, int], Ints]
-
-
-class Times(NamedTuple):
-    """Interval starts or instants [s since 1970], and where the file itself puts its timestamps."""
-
-    seconds: Ints
-    stamp: str
 
 
 @contextmanager
@@ -189,8 +143,8 @@ class Header:
         return "ERA5" if is_ecmwf or "ws100" in self._variables else "gridded"
 
     @cached_property
-    def times(self) -> Times:
-        """The time axis."""
+    def times(self) -> tuple[Ints, str]:
+        """Interval starts or instants [s since 1970], and where the file puts its timestamps."""
         if re.search(r"(tavg|inst)[MU]_\dd|M2[IT][MU]N", self._title):
             raise monthly_means()
         units = str(getattr(self._time, "units", ""))
@@ -200,26 +154,29 @@ class Header:
             raise InputError("it has no time steps. Download it again.")
         self._require_valid_times()
         if self.product == "ERA5":
-            return Times(seconds, "instant")
+            return seconds, "instant"
         if self.product != "gridded":
             if (seconds % 3600 == 1800).all():
-                return Times(seconds - 1800, "centre")
-            return Times(
-                seconds, "instant" if re.search(r"inst\d_|M2I\d", self._title) else "start"
-            )
+                return seconds - 1800, "centre"
+            return seconds, "instant" if re.search(r"inst\d_|M2I\d", self._title) else "start"
         bounds = self._dataset.variables.get(getattr(self._time, "bounds", None))
         if bounds is not None and bounds.shape == (*seconds.shape, 2):
             edges = decode(_numbers(bounds, 2 * _MAX_STEPS), units, calendar)
             starts, ends = edges.min(axis=-1), edges.max(axis=-1)
             if (seconds == starts).all():
-                return Times(starts, "start")
-            return Times(starts, "end" if (seconds == ends).all() else "centre")
+                return starts, "start"
+            return starts, "end" if (seconds == ends).all() else "centre"
         instant = any(
             "time: point" in str(getattr(variable, "cell_methods", ""))
             or getattr(variable, "GRIB_stepType", "") == "instant"
             for variable in self.data_variables()
         )
-        return Times(seconds, "instant" if instant else "start")
+        return seconds, "instant" if instant else "start"
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the time axis."""
+        return self.times[0].shape
 
     def _require_valid_times(self) -> None:
         lead = self._variables.get("step", self._variables.get("forecast_period"))
@@ -266,7 +223,7 @@ class Header:
             if name == "expver" and name in further:
                 ranks = _version_ranks(self._variables.get(name), size)
                 layers = [
-                    (kind, {**fixed, name: i}, np.full(self.times.seconds.shape, ranks[i]))
+                    (kind, {**fixed, name: i}, np.full(self.shape, ranks[i]))
                     for kind, fixed, _ in layers
                     for i in range(size)
                 ]
@@ -306,10 +263,10 @@ class Header:
     def _ranks(self) -> Ints:
         versions = self._variables.get("expver")
         if versions is not None and versions.dimensions[:1] in ((), self.time_dimensions):
-            ranks = _version_ranks(versions, len(self.times.seconds))
-            return np.broadcast_to(ranks, self.times.seconds.shape[::-1]).T
+            ranks = _version_ranks(versions, self.shape[0])
+            return np.broadcast_to(ranks, self.shape[::-1]).T
         stream = re.search(r"MERRA2?_?(\d0\d)\.", self._title)
-        return np.full(self.times.seconds.shape, int(stream[1]) if stream else 0)
+        return np.full(self.shape, int(stream[1]) if stream else 0)
 
 
 def _numbers(variable: Any, limit: int) -> Floats:
@@ -363,3 +320,41 @@ def _version_ranks(versions: Any, size: int) -> Ints:
         values = np.atleast_1d(netCDF4.chartostring(values))
     is_preliminary = np.isin(values.astype(str), ("5", "5.0", "0005"))
     return np.broadcast_to(np.where(is_preliminary, PRELIMINARY, 0), size)
+
+
+def decode(values: Floats, units: str, calendar: str = "standard") -> Ints:
+    """Seconds since 1970 in UTC."""
+    match = _UNITS.fullmatch(units.lower())
+    if match and match["unit"] == "month":
+        raise monthly_means()
+    if not match or match["unit"] not in _SECONDS:
+        raise InputError(f"its time units, {units!r}, are not like 'hours since 1900-01-01'.")
+    kind: Any = calendar.lower()
+    if kind not in ("standard", "gregorian", "proleptic_gregorian"):
+        raise InputError(f"its calendar is {calendar!r}, whose days are not real dates.")
+    year, month, day = map(int, match.group("year", "month", "day"))
+    try:
+        # The ordinal is a Julian day number, which also serves origins before 1582.
+        days = cftime.datetime(year, month, day, calendar=kind).toordinal()
+    except ValueError as error:
+        raise InputError(f"its time units, {units!r}, count from an impossible date.") from error
+    hour, minute, second, ahead, ahead_minutes = (
+        float(part or 0)
+        for part in match.group("hour", "minute", "second", "ahead", "ahead_minutes")
+    )
+    zone = (60 * ahead + ahead_minutes) * (-1 if match["sign"] == "-" else 1)
+    origin = (days - _JULIAN_DAY_1970) * 86400 + hour * 3600 + (minute - zone) * 60 + second
+    unit = _SECONDS[match["unit"]]
+    seconds = origin + values.astype(float) * unit
+    if not ((seconds >= _EARLIEST) & (seconds < _LATEST)).all():
+        raise InputError(
+            f"its time axis has timestamps that are missing or outside the years {YEARS[0]} to "
+            f"{YEARS[1]} ({values.min():g} to {values.max():g} {units})."
+        )
+    # Fractions of a day are often written with too few digits to give the second.
+    blur = 60 if unit == 86400 else 1
+    if values.dtype.kind == "f" and values.itemsize == 4 and values.size:
+        blur = max(blur, np.spacing(np.abs(values).max()) * unit)
+    if (grain := next((grain for grain in _GRAINS if grain >= blur), None)) is None:
+        raise InputError(f"its time axis ({units}) has too few digits to tell the hour.")
+    return np.round(seconds / grain).astype(np.int64) * grain
