@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import longwind as lw
-from longwind.io import files as limits
+from longwind.io import content, files, timeline
 from longwind.io.files import expand, group_arguments
 from longwind.io.options import ReadOptions
 from longwind.io.table import read_table
@@ -252,7 +252,9 @@ def test_a_table_of_production(save):
     ],
 )
 def test_limits(read, monkeypatch, limit, value, cause):
-    monkeypatch.setattr(limits, limit, value)
+    monkeypatch.setattr(
+        {"MAX_BYTES": content, "MAX_STEPS": timeline}.get(limit, files), limit, value
+    )
     with pytest.raises(lw.InputError, match=cause):
         read(gzip.compress((HEAD + ROWS * 50).encode()))
 
@@ -260,3 +262,17 @@ def test_limits(read, monkeypatch, limit, value, cause):
 def test_limit_of_the_span(read):
     with pytest.raises(lw.InputError, match="200 years"):
         read("time,speed\n1800-01-01,5\n2200-01-01,6\n")
+
+
+def test_counts_keep_their_released_keys(read):
+    stamps = [f"2020-01-{1 + n // 24:02} {n % 24:02}:00" for n in range(96)]
+    stamps[20], stamps[30], stamps[40] = "2020-01-01 25:00", "1980-01-01 00:00", stamps[39]
+    stamps[50], stamps[60] = stamps[50] + ":02", stamps[60][:-2] + "20"
+    rows = "".join(f"{stamp},{1 + n % 9}.5\n" for n, stamp in enumerate(stamps))
+    assert set(read("time,speed\n" + rows).record.counts) == {
+        "rows dropped for an unreadable stamp",
+        "rows dropped for a stamp years from all others",
+        "stamps moved by seconds onto the step",
+        "stamps off the step of 60 min (--step)",
+        "rows dropped that repeat a stamp with other values",
+    }

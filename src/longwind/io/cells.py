@@ -24,9 +24,8 @@ def read_cells(
 
     Title lines and empty rows are left out. Names and cells are stripped, an empty cell is
     ``""``, and a repeated name gets `` (2)``. The index holds each row's line number in the file,
-    for messages. ``attrs["preamble"]`` is the text above the names, and
-    ``attrs["labels"]`` has each column's cells in further header rows, such as its unit. Of a
-    workbook, the first sheet with content is read unless `options` name another.
+    for messages. ``attrs["preamble"]`` is the text above the names. Of a workbook, the first sheet
+    with content is read unless `options` name another.
     ``attrs["source"]`` names the table in messages: the file's name, or the `role` of a DataFrame.
     """
     options = options or ReadOptions()
@@ -51,9 +50,7 @@ def read_cells(
     # Typed numbers have become text with a point.
     typed = any(pa.types.is_floating(column.type) for column in sheet.columns.values())
     decimal = "." if typed else options.decimal or sheet.decimal
-    frame.attrs.update(
-        source=file.name, preamble=sheet.preamble, labels=sheet.labels, decimal=decimal
-    )
+    frame.attrs.update(source=file.name, preamble=sheet.preamble, decimal=decimal)
     return frame.rename_axis("row" if sheet.container == "DataFrame" else "line")
 
 

@@ -78,7 +78,9 @@ def parse_dates(column: Column) -> Dates:
             pc.cast(pa.array(cells), kind)  # a failure costs less here than on the whole column
             return replace(_typed(pc.cast(text, kind)), offset=offset or 0)
     numeric = [cell for cell in cells if re.fullmatch(r"\d+([.,]\d+|[.,]\d{9,}[eE]\+?\d+)?", cell)]
-    if len(numeric) > 8 and all(map(_SHORT_DIGITS.fullmatch, numeric)) and not _full_years(numeric):
+    short = len(numeric) > 8 and all(map(_SHORT_DIGITS.fullmatch, numeric))
+    # The digits are yymmddhhmm, unless all of them also read as yyyymmddhh.
+    if short and any(_day(cell[:8])[2] == NO_TIME or int(cell[8:]) > 24 for cell in numeric):
         text = pc.replace_substring_regex(text, r"^\s*(\d{10})\s*$", r"20\1")
     elif 2 * len(numeric) > len(cells):
         if serial := _from_serial(parse_numbers(column, "the timestamps", None, ".")[0]):
@@ -87,11 +89,6 @@ def parse_dates(column: Column) -> Dates:
             text = pc.cast(pc.cast(column, pa.int64(), safe=False), pa.string())
         text = pc.replace_substring_regex(text, r"\.0+$", "")
     return _from_text(pc.utf8_trim(pc.fill_null(text, ""), " \t\xa0'\"="))
-
-
-def _full_years(cells: list[str]) -> bool:
-    """Whether all cells also read as yyyymmddhh."""
-    return all(_day(cell[:8])[2] != NO_TIME and int(cell[8:]) <= 24 for cell in cells)
 
 
 def with_clock(dates: Dates, column: Column) -> Dates:
@@ -198,7 +195,7 @@ def _from_serial(values: Floats) -> Dates | None:
     known = values[np.isfinite(values)]
     middle = float(np.median(known)) if len(known) else 0.0
     digits = f"{known[len(known) // 2]:.0f}" if len(known) else ""
-    if len(digits) >= 8 and _day(digits[:8])[2] != NO_TIME and len(digits) in (8, 10, 12, 14):
+    if len(digits) in (8, 10, 12, 14) and _day(digits[:8])[2] != NO_TIME:
         return None
     unix = next((unit for unit in (1, 1e3, 1e6, 1e9) if 1e8 < middle / unit < 4.2e9), None)
     if unix:

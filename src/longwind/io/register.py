@@ -76,9 +76,8 @@ def read_register(register: RegisterSource, zone: tzinfo, messages: list[Message
     if "capacity" in names:
         table["capacity"] *= _capacity_unit(register, names["capacity"])
     if "commissioned" in names:
-        table["commissioned"] = _dates(
-            cells[names["commissioned"]], source, register.date_order, zone
-        )
+        column = cells[names["commissioned"]]
+        table["commissioned"] = _dates(column, source, register.date_order, zone)
     messages += _doubts(table, source, [name for name in cells if name not in names.values()])
     table.attrs["source"] = source
     return table

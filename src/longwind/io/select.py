@@ -222,9 +222,7 @@ def _check_against_others(
         both = (own > 0) & (theirs > 3)
         if other != channel and np.count_nonzero(both) > 20:
             ratios[other] = float(np.median(own[both] / theirs[both]))
-    gusty = [
-        c for c, ratio in ratios.items() if c.height and c.height == channel.height and ratio > 1.2
-    ]
+    gusty = [c for c in ratios if c.height and c.height == channel.height and ratios[c] > 1.2]
     if odd := gusty or (list(ratios) if ratios and max(ratios.values()) < 0.5 else []):
         remarks += warning(
             "read.odd_speed",

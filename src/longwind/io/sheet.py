@@ -125,14 +125,9 @@ def read_sheet(content: Content, options: ReadOptions) -> Sheet:
     count = data.count(b"\n", offset) + (not data.endswith(b"\n")) if len(body) else 0
     require_shape(content.name, count, len(written))
     columns, widths = _cut(body, count, layout.separator, len(written))
-    names = _unique(written, labels)
     top = min([layout.first if layout.names is None else layout.names, *layout.above])
-    return Sheet(
-        source=content.name,
-        columns=dict(zip(names, columns, strict=True)),
-        written=dict(zip(names, written, strict=True)),
-        labels=dict(zip(names, labels, strict=True)),
-        lines=start + 1 + np.arange(count),
+    return replace(
+        _named(content.name, columns, written, labels, first_line=start + 1),
         widths=widths,
         preamble="\n".join(lines[:top]),
         tail=data[-_TAIL_BYTES:].replace(b"\r", b"\n"),
@@ -152,7 +147,8 @@ def _from_parquet(content: Content) -> Sheet:
         table = file.read()
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{content.name} is a damaged Parquet file: {error}") from error
-    return _typed_sheet(content.name, table.column_names, table.columns, "Parquet")
+    sheet = _named(content.name, table.columns, table.column_names, [""] * table.num_columns)
+    return replace(sheet, container="Parquet")
 
 
 def _from_frame(source: str, frame: pd.DataFrame) -> Sheet:
@@ -170,10 +166,10 @@ def _from_frame(source: str, frame: pd.DataFrame) -> Sheet:
     levels = (name if isinstance(name, tuple) else (name,) for name in frame.columns)
     written = [" ".join(str(part) for part in name if part is not None).strip() for name in levels]
     columns = [_arrow(column) for _, column in frame.infer_objects().items()]
-    sheet = _typed_sheet(source, written, columns, "DataFrame")
+    sheet = _named(source, columns, written, [""] * len(written))
     # An index of repeated dates leaves the time of day to another column.
     known = timed and (index.is_unique or (index != index.normalize()).any())
-    return replace(sheet, time=next(iter(sheet.columns))) if known else sheet
+    return replace(sheet, container="DataFrame", time=next(iter(sheet.columns)) if known else None)
 
 
 def _arrow(column: pd.Series) -> Column:
@@ -183,16 +179,21 @@ def _arrow(column: pd.Series) -> Column:
     return pa.array(column.copy(), from_pandas=True)
 
 
-def _typed_sheet(source: str, written: list[str], columns: list[Column], container: str) -> Sheet:
-    names = _unique(written, [""] * len(written))
-    return Sheet(
-        source=source,
-        columns=dict(zip(names, map(_plain, columns), strict=True)),
-        written=dict(zip(names, written, strict=True)),
-        labels=dict.fromkeys(names, ""),
-        lines=1 + np.arange(len(columns[0]) if columns else 0),
-        container=container,
-    )
+def _named(
+    source: str, columns: list[Column], written: list[str], labels: list[str], first_line: int = 1
+) -> Sheet:
+    """The columns under unique names. Repeated ones are told apart by label, or else by number."""
+    repeats = Counter(written)
+    lines = first_line + np.arange(len(columns[0]) if columns else 0)
+    sheet = Sheet(source=source, columns={}, written={}, labels={}, lines=lines)
+    for position, (column, own, label) in enumerate(zip(columns, written, labels, strict=True), 1):
+        base = f"{own} {label}".strip() if repeats[own] > 1 or not own else own
+        name, number = base or f"column {position}", 1
+        while name in sheet.columns:
+            number += 1
+            name = f"{base} ({number})"
+        sheet.columns[name], sheet.written[name], sheet.labels[name] = _plain(column), own, label
+    return sheet
 
 
 def _plain(column: Column) -> Column:
@@ -286,20 +287,6 @@ def _aligned(line: str, layout: Layout, data: list[str]) -> list[str]:
             cells.insert(0, "")  # row numbers, as R writes them
     cells = [" ".join(cell.split()) for cell in cells]
     return cells + [""] * (layout.width - len(cells) if not any(data[len(cells) :]) else 0)
-
-
-def _unique(written: list[str], labels: list[str]) -> list[str]:
-    """Repeated names are told apart by their labels, or else by a number."""
-    repeats = Counter(written)
-    names: dict[str, None] = {}
-    for position, (name, label) in enumerate(zip(written, labels, strict=True), 1):
-        base = f"{name} {label}".strip() if repeats[name] > 1 or not name else name
-        name, number = base or f"column {position}", 1
-        while name in names:
-            number += 1
-            name = f"{base} ({number})"
-        names[name] = None
-    return list(names)
 
 
 def _cut(

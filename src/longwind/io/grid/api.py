@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from longwind.core.errors import InputError
@@ -34,20 +35,13 @@ def product_key(path: Path) -> Hashable:
     """
     folder, name = os.path.split(path.absolute())
     series = (folder, _DAILY.sub("*", name))
-    if series in _first_of_series:
+    with suppress(KeyError, OSError):
         first, changed, layout = _first_of_series[series]
-        if _changed(first) == changed:
+        if first.stat().st_mtime_ns == changed:
             return layout
     layout, _ = _describe(path)
-    _first_of_series[series] = (path.absolute(), _changed(path), layout)
+    _first_of_series[series] = (path.absolute(), path.stat().st_mtime_ns, layout)
     return layout
-
-
-def _changed(path: Path) -> int:
-    try:
-        return path.stat().st_mtime_ns
-    except OSError:
-        return -1
 
 
 def _describe(path: Path) -> tuple[GridLayout, str]:

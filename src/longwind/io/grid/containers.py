@@ -22,9 +22,8 @@ ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImpleme
 
 
 def _kind(head: bytes) -> str | None:
-    if head[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05"):
-        return "NetCDF"
-    if any(head.startswith(_HDF5, offset) for offset in (0, 512, 1024)):
+    classic = head[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+    if classic or any(head.startswith(_HDF5, offset) for offset in (0, 512, 1024)):
         return "NetCDF"
     if head.startswith(b"PK\x03\x04"):
         return "zip"
@@ -99,8 +98,7 @@ def _unpack(path: Path) -> Iterator[tuple[Path, str, str]]:
                 f"this zip unpacks to {size / 1e6:,.0f} MB, over the limit of {limit / 1e6:,.0f} "
                 "MB for one of its size. If that is right, unpack it and give the files."
             )
-        members = list(_members(archive))
-        if not members:
+        if not (members := list(_members(archive))):
             raise InputError("this zip holds no NetCDF or GRIB file.")
         place = Path(folder) / "member"
         for member, kind in members:

@@ -44,7 +44,7 @@ class NodeSeries:
     counts: dict[str, int]
 
 
-def step_of(seconds: Ints) -> int:
+def _step_of(seconds: Ints) -> int:
     """The usual time between timestamps [s]."""
     return infer_step(from_nanoseconds(seconds * 10**9)).value // 10**9
 
@@ -195,7 +195,7 @@ def _require_hours(seconds: Ints, names: dict[Field, str]) -> None:
             f"the timestamps run from {_day(seconds[0])} to {_day(seconds[-1])}, over the limit of "
             f"{_MAX_SPAN_YEARS} years. Look for a file with a wrong time axis."
         )
-    step = step_of(seconds)
+    step = _step_of(seconds)
     days = np.unique(seconds // _DAY).astype("datetime64[D]")
     # Means by month and hour of the day are stamped on each month's first day.
     if step >= 28 * _DAY or (len(days) > 2 and (days == days.astype("datetime64[M]")).all()):
@@ -209,7 +209,7 @@ def _require_hours(seconds: Ints, names: dict[Field, str]) -> None:
 
 def _gaps(seconds: Ints, counts: dict[str, int]) -> Iterator[Message]:
     """Warn of missing steps, which are added to `counts`, and of timestamps off the usual step."""
-    step = step_of(seconds)
+    step = _step_of(seconds)
     whole, rest = np.divmod(np.diff(seconds), step)
     if missing := int(np.maximum(whole - 1, 0).sum()):
         counts["missing steps"] = missing

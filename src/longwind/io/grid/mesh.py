@@ -102,10 +102,8 @@ class Mesh:
         Ties go to the lower latitude, then the lower longitude.
         """
         north, east = (np.argsort(np.abs(o))[: count + 1] for o in self._offsets(at))
-        latitude, longitude = (
-            axis.ravel()
-            for axis in np.meshgrid(np.take(self.latitudes, north), np.take(self.longitudes, east))
-        )
+        rows, columns = np.take(self.latitudes, north), np.take(self.longitudes, east)
+        latitude, longitude = map(np.ravel, np.meshgrid(rows, columns))
         km = distance(at[0], at[1], latitude, longitude)
         order = np.lexsort((longitude, latitude, np.round(km, 6)))[:count]
         return [(Node(float(latitude[i]), float(longitude[i])), float(km[i])) for i in order]
