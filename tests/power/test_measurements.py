@@ -8,8 +8,10 @@ import pytest
 
 from longwind.core.series import as_series
 from longwind.power import clean_power, find_turbine, power_factors, score
+from longwind.power.fleet.calibration import Observed
+from longwind.power.fleet.settings import StationRules
+from longwind.power.fleet.wind import StationFit, clean_station, nearest_station
 from longwind.power.production import (
-    curtailed,
     direction_agreement,
     first_row,
     fit_scale_and_offset,
@@ -26,7 +28,6 @@ from longwind.power.scores import (
     pooled_energy,
     strength,
 )
-from longwind.power.stations import choose_station, clean_station
 
 NAN, HOUR = np.nan, pd.Timedelta(hours=1)
 SIMULATED, OBSERVED = [2, 4, 5, 4, 10], [1, 3, 6, 4, 6]
@@ -66,12 +67,15 @@ def test_the_wrap_at_north_does_not_condemn_a_vane():
 
 def test_resampling_needs_more_than_half():
     values = [100, 200, NAN, 300, 400, NAN, 1, 1, 1, NAN, NAN, NAN]
-    hourly = resample(pd.Series(values, hours("2020", 12, "10min")), HOUR)
-    np.testing.assert_array_equal(hourly, [250, NAN])
+    starts = 10 * np.arange(12)
+    hourly = resample(np.array(values), starts, 10, np.array([-60, 0, 60]), 60)
+    np.testing.assert_array_equal(hourly, [NAN, 250, NAN])
+    assert resample(np.array(values), starts, 10, np.array([60]), 60, 0.4) == [1]
 
 
 def test_curtailment_reduces_the_simulation():
-    found = curtailed([100] * 4, permitted=[0.5, 0, 1, 1], withheld=[0, 0, 30, 130])
+    permitted, withheld = np.array([[0.5, 0, 1, 1], [0, 0, 30, 130]])
+    found = Observed(np.ones(4), permitted, withheld, None, HOUR.value).like(np.full(4, 100.0))
     np.testing.assert_array_equal(found, [50, NAN, 70, 0])
 
 
@@ -95,19 +99,28 @@ def test_station_runs_of_120_hours_go_and_shorter_ones_stay():
     speed = np.arange(1000.0) % 7 + 1
     speed[100:220], speed[400:519], speed[600:700] = 0, 0, NAN
     series = as_series(pd.DataFrame({"speed": speed}, hours("2020", 1000)))
-    clean, missing, removed = clean_station(series)
+    clean, missing, removed = clean_station(series, StationRules())
     assert (missing, removed) == pytest.approx((0.1, 0.12))
     assert (clean.speed == 0).sum() == 119
-    assert clean_station(series, stuck_hours=0)[2] == 0
-    assert clean_station(series, stuck_hours=0, min_month_coverage=0.5)[2] == pytest.approx(0.256)
+    assert clean_station(series, StationRules(stuck_hours=0))[2] == 0
+    thin = StationRules(stuck_hours=0, min_month_coverage=0.5)
+    assert clean_station(series, thin)[2] == pytest.approx(0.256)
 
 
 def test_only_the_nearest_station_is_judged():
-    stations = [(0, 0.5), (0, 0.6)]
-    assert choose_station((0, 0), stations, [0.5, 0.9]) == (0, pytest.approx(55.66, abs=0.01), "")
-    assert choose_station((0, 0), stations, [0.49, 0.9]).refusal == "low correlation"
-    assert choose_station((0, 0), stations, [NAN, 0.9]).refusal == "low correlation"
-    assert choose_station((0, -0.22), stations, [0.9, 0.9]).refusal == "too far"
+    def choose(longitude, nearest_r):
+        facts = [
+            {"latitude": 0, "longitude": east, "r_after": r}
+            for east, r in ((0.6, 0.9), (0.5, nearest_r))
+        ]
+        stations = [StationFit(facts=own, factors=None, counts=None) for own in facts]
+        choice = nearest_station((0, longitude), stations, StationRules(), [])
+        assert choice.station is stations[1]
+        return choice
+
+    assert choose(0, 0.5)[1:] == (pytest.approx(55.66, abs=0.01), "")
+    assert choose(0, 0.49).refusal == choose(0, NAN).refusal == "low correlation"
+    assert choose(-0.22, 0.9).refusal == "too far"
 
 
 def test_statistics():

@@ -17,6 +17,7 @@ from longwind.core.turbine import (
 )
 
 DensityLaw: TypeAlias = Literal["barometric", "ideal-gas"]
+DensityCorrection: TypeAlias = Literal["svenningsen", "pitch", "stall"]
 
 #: What air at a wind farm can be, in K, Pa and kg/m³.
 PLAUSIBLE = {"temperature": (150.0, 350.0), "pressure": (30e3, 120e3), "density": (0.4, 2.0)}
@@ -137,7 +138,7 @@ def air_density(
     Haas, S. (2019). *Implementation and validation of an open source model for generating wind
     feed-in time series*. Master's thesis, TU Berlin.
     """
-    require_choice("density law", law, ("barometric", "ideal-gas"))
+    require_choice("density law", law, get_args(DensityLaw))
     quotient = checked("pressure", pressure) / checked("temperature", temperature)
     if law == "ideal-gas":
         return quotient / _GAS_CONSTANT
@@ -160,9 +161,6 @@ def checked(quantity: str, values: ArrayLike) -> Floats:
             f"{_UNITS[quantity]}."
         )
     return array
-
-
-DensityCorrection: TypeAlias = Literal["svenningsen", "pitch", "stall"]
 
 
 def coefficient_power(

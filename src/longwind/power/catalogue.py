@@ -58,17 +58,17 @@ def find_turbine(
         raise InputError("'table' chooses within a .wtg file, and this turbine is not one.")
     if isinstance(name, PowerCurve | pd.DataFrame):
         turbine = read_turbine(name, nameplate, diameter, table)
-    elif not isinstance(name, str | PathLike | Turbine):
+    elif isinstance(name, str | PathLike) and names_a_file(name):
+        turbine = read_turbine(Path(name), nameplate, diameter, table)
+    elif isinstance(name, str | Turbine):
+        turbine = _listed(name) if isinstance(name, str) else name
+        turbine = replace(
+            turbine, nameplate=nameplate or turbine.nameplate, diameter=diameter or turbine.diameter
+        )
+    else:
         raise InputError(
             "A turbine is a name, a file, a Turbine, a PowerCurve or a DataFrame, not a "
             f"{type(name).__name__}."
-        )
-    elif not isinstance(name, Turbine) and names_a_file(name):
-        turbine = read_turbine(Path(name), nameplate, diameter, table)
-    else:
-        turbine = name if isinstance(name, Turbine) else _listed(str(name))
-        turbine = replace(
-            turbine, nameplate=nameplate or turbine.nameplate, diameter=diameter or turbine.diameter
         )
     peak = turbine.curve.power.max()
     if not peak / 1.5 <= turbine.nameplate <= peak / 0.67:

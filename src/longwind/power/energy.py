@@ -88,7 +88,7 @@ def site_density(record: Record | None, height: float) -> pd.Series | None:
     """
     if record is None:
         return None
-    density = hub_density(weather_from(record, intervals=False), height)
+    density = hub_density(weather_from(record), height)
     if density is None or np.isnan(density).all():
         return None
     return pd.Series(density, index=record.table.index, name="density")

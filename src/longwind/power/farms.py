@@ -17,7 +17,202 @@ from longwind.core.weibull import Weibull
 from longwind.power.catalogue import packaged_rows, row_points
 from longwind.power.height import log_profile
 
+#: The `sigma` and `turbulence` of Staffell and Pfenninger: σ = 0.6 + 0.2·v.
+STAFFELL_PFENNINGER = (0.6, 0.2)
+
 _BINS = np.arange(51) / 2
+
+
+def farm_curve(
+    curves: Sequence[PowerCurve], counts: Sequence[float], *, ramp: float = 0.5
+) -> PowerCurve:
+    r"""One power curve for the turbines of a farm, or for the farms of a cluster.
+
+    Parameters
+    ----------
+    curves : sequence of PowerCurve
+        The curve of each turbine type, or of each farm.
+    counts : sequence of float
+        How many there are of each; fractions are allowed.
+    ramp : float, default 0.5
+        The distance past its last point at which a curve reaches zero [m/s]; at least 0.01 is used.
+
+    Returns
+    -------
+    PowerCurve
+        Total power [kW], at every speed that one of the curves has.
+
+    Notes
+    -----
+    .. math:: P_\mathrm{farm}(v) = \sum_k n_k\,P_k(v)
+
+    Each curve first gets a point at (0, 0), and its closing ramp. So the sum can yield a little
+    below cut-in and above cut-out, unlike a lone turbine. It includes no wake losses.
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
+    """
+    closed = [_closed(curve, max(ramp, 1e-2)) for curve in curves]
+    speed = np.unique(np.concatenate([curve.speed for curve in closed]))
+    powers = [count * curve(speed) for curve, count in zip(closed, counts, strict=True)]
+    return PowerCurve(speed, np.sum(powers, axis=0))
+
+
+def mean_hub_height(
+    heights: ArrayLike, capacities: ArrayLike, *, logarithmic: bool = True
+) -> float:
+    r"""The height at which to take the wind for a `farm_curve`.
+
+    Parameters
+    ----------
+    heights : array_like
+        The hub height of each turbine type or farm [m].
+    capacities : array_like
+        The installed capacity of each [kW].
+    logarithmic : bool, default True
+        Average the logarithms of the heights, and not the heights themselves.
+
+    Returns
+    -------
+    float
+        The mean hub height, weighted by capacity [m].
+
+    Notes
+    -----
+    .. math::
+
+        \bar h = \exp\frac{\sum_k C_k \ln h_k}{\sum_k C_k}
+        \qquad\text{or}\qquad
+        \bar h = \frac{\sum_k C_k\,h_k}{\sum_k C_k}
+
+    References
+    ----------
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
+    """
+    values, weights = np.asarray(heights, dtype=float), np.asarray(capacities, dtype=float)
+    if np.ptp(values) == 0:
+        return float(values[0])
+    if logarithmic:
+        return float(np.exp(np.average(np.log(values), weights=weights)))
+    return float(np.average(values, weights=weights))
+
+
+def curve_at_height(
+    curve: PowerCurve, hub_height: float, height: float, roughness: float
+) -> PowerCurve:
+    """The curve against the speed at `height` instead of `hub_height`, by the log profile."""
+    return PowerCurve(log_profile(height, curve.speed, hub_height, roughness), curve.power)
+
+
+def _closed(curve: PowerCurve, ramp: float) -> PowerCurve:
+    speed, power = curve.speed, curve.power
+    if speed[0] > 0:
+        speed, power = np.append(0.0, speed), np.append(0.0, power)
+    if power[-1] != 0:
+        speed, power = np.append(speed, speed[-1] + ramp), np.append(power, 0.0)
+    return PowerCurve(speed, power)
+
+
+def smooth_curve(
+    curve: PowerCurve,
+    *,
+    turbulence: float = 0.0,
+    sigma: float = 0.0,
+    shift: float | Weibull = 0.0,
+    block: float = 0.5,
+    reach: float = 15.0,
+    normalise: bool = False,
+) -> PowerCurve:
+    r"""Average a power curve over the spread of wind speeds that turbines in an area see.
+
+    Parameters
+    ----------
+    curve : PowerCurve
+        The curve of a turbine, a farm or a cluster.
+    turbulence : float, default 0
+        The turbulence intensity :math:`I`, as a fraction.
+    sigma : float, default 0
+        The part :math:`\sigma_0` of the spread that is the same at all speeds [m/s]. It or
+        `turbulence` must be above zero. Staffell and Pfenninger (2016) take 0.6 m/s, with a
+        `turbulence` of 0.2.
+    shift : float or Weibull, default 0
+        :math:`\mu` [m/s], which moves the curve towards higher speeds. Given a distribution of
+        speeds, it is chosen within ±3 m/s so that the mean power stays as it was.
+    block : float, default 0.5
+        The step :math:`\Delta` of the sum [m/s].
+    reach : float, default 15
+        The half-width :math:`W` of the sum [m/s].
+    normalise : bool, default False
+        Make the weights sum to 1, which they fail to do where :math:`\sigma` is below about
+        :math:`\Delta / 2`.
+
+    Returns
+    -------
+    PowerCurve
+        At the curve's own speeds, and at further ones up to `reach` beyond its end.
+
+    Notes
+    -----
+    With :math:`\sigma = \sigma_0 + I v`, and :math:`u` in steps of :math:`\Delta`,
+
+    .. math::
+
+        P_s(v) = \sum_{u = v - W}^{v + W} \frac{\Delta\,P(u)}{\sigma \sqrt{2 \pi}}
+                 \exp\left(-\frac{(v - u - \mu)^2}{2 \sigma^2}\right)
+
+    Where :math:`\sigma` is zero, so is :math:`P_s`. A table with points more than 1.5 m/s apart
+    first gets one at each whole speed between them.
+
+    References
+    ----------
+    Nørgaard, P. and Holttinen, H. (2004). A multi-turbine power curve approach. *Nordic Wind Power
+    Conference*, Chalmers University of Technology.
+
+    Staffell, I. and Pfenninger, S. (2016). Using bias-corrected reanalysis to simulate current and
+    future wind power output. *Energy*, 114, 1224–1239. https://doi.org/10.1016/j.energy.2016.08.068
+
+    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
+    feed-in time series*. Master's thesis, TU Berlin.
+    """
+    if min(turbulence, sigma) < 0 or turbulence + sigma == 0 or not 0 < block <= reach:
+        raise InputError("Smoothing needs a turbulence or a sigma above 0, and 0 < block ≤ reach.")
+    curve = with_close_points(curve)
+    spacing = curve.speed[-1] - curve.speed[-2]
+    added = np.arange(1, math.ceil(reach / spacing - 1e-9) + 1)
+    speed = np.append(curve.speed, curve.speed[-1] + spacing * added)
+    offsets = -reach + block * np.arange(math.floor(2 * reach / block + 1e-9) + 1)
+    around = PowerCurve(speed, np.append(curve.power, 0 * added))(speed[:, None] + offsets)
+    spread = sigma + turbulence * speed
+    width = np.where(spread > 0, spread, np.inf)[:, None]
+
+    def shifted(by: float) -> PowerCurve:
+        weight = block * np.exp(-0.5 * ((offsets + by) / width) ** 2) / (width * math.tau**0.5)
+        if normalise:
+            weight /= np.maximum(weight.sum(axis=1, keepdims=True), 1e-300)
+        return PowerCurve(speed, (weight * around).sum(axis=1))
+
+    if not isinstance(shift, Weibull):
+        return shifted(shift)
+    speeds = np.arange(0.005, 50, 0.01)
+    frequency = shift.density(speeds)
+
+    def loss(by: float) -> float:
+        return float(frequency @ (curve(speeds) - shifted(by)(speeds)))
+
+    return shifted(find_root(loss, -3, 3))
+
+
+def fit_sigma(simulate: Callable[[float], Floats], measured: Floats) -> float:
+    """The constant σ [m/s] for which ``simulate(σ)`` comes closest to the `measured` power."""
+    from scipy.optimize import minimize_scalar
+
+    if np.isnan(rmse(simulate(1.0), measured)):
+        raise InputError("Fitting sigma needs steps with both simulated and measured power.")
+    search = {"bounds": (0.3, 5.0), "method": "bounded", "options": {"xatol": 1e-3}}
+    return float(minimize_scalar(lambda sigma: rmse(simulate(sigma), measured), **search).x)
 
 
 @cache
@@ -200,199 +395,3 @@ def mean_wind_efficiency(
 def thrust_efficiency(thrust: RatioCurve, factor: float) -> RatioCurve:
     """The wind efficiency 1 − `factor`·cₜ(v)."""
     return RatioCurve(thrust.speed, np.maximum(1 - factor * thrust.ratio, 0.0))
-
-
-#: The `sigma` and `turbulence` of Staffell and Pfenninger: σ = 0.6 + 0.2·v.
-STAFFELL_PFENNINGER = (0.6, 0.2)
-
-
-def smooth_curve(
-    curve: PowerCurve,
-    *,
-    turbulence: float = 0.0,
-    sigma: float = 0.0,
-    shift: float | Weibull = 0.0,
-    block: float = 0.5,
-    reach: float = 15.0,
-    normalise: bool = False,
-) -> PowerCurve:
-    r"""Average a power curve over the spread of wind speeds that turbines in an area see.
-
-    Parameters
-    ----------
-    curve : PowerCurve
-        The curve of a turbine, a farm or a cluster.
-    turbulence : float, default 0
-        The turbulence intensity :math:`I`, as a fraction.
-    sigma : float, default 0
-        The part :math:`\sigma_0` of the spread that is the same at all speeds [m/s]. It or
-        `turbulence` must be above zero. Staffell and Pfenninger (2016) take 0.6 m/s, with a
-        `turbulence` of 0.2.
-    shift : float or Weibull, default 0
-        :math:`\mu` [m/s], which moves the curve towards higher speeds. Given a distribution of
-        speeds, it is chosen within ±3 m/s so that the mean power stays as it was.
-    block : float, default 0.5
-        The step :math:`\Delta` of the sum [m/s].
-    reach : float, default 15
-        The half-width :math:`W` of the sum [m/s].
-    normalise : bool, default False
-        Make the weights sum to 1, which they fail to do where :math:`\sigma` is below about
-        :math:`\Delta / 2`.
-
-    Returns
-    -------
-    PowerCurve
-        At the curve's own speeds, and at further ones up to `reach` beyond its end.
-
-    Notes
-    -----
-    With :math:`\sigma = \sigma_0 + I v`, and :math:`u` in steps of :math:`\Delta`,
-
-    .. math::
-
-        P_s(v) = \sum_{u = v - W}^{v + W} \frac{\Delta\,P(u)}{\sigma \sqrt{2 \pi}}
-                 \exp\left(-\frac{(v - u - \mu)^2}{2 \sigma^2}\right)
-
-    Where :math:`\sigma` is zero, so is :math:`P_s`. A table with points more than 1.5 m/s apart
-    first gets one at each whole speed between them.
-
-    References
-    ----------
-    Nørgaard, P. and Holttinen, H. (2004). A multi-turbine power curve approach. *Nordic Wind Power
-    Conference*, Chalmers University of Technology.
-
-    Staffell, I. and Pfenninger, S. (2016). Using bias-corrected reanalysis to simulate current and
-    future wind power output. *Energy*, 114, 1224–1239. https://doi.org/10.1016/j.energy.2016.08.068
-
-    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
-    feed-in time series*. Master's thesis, TU Berlin.
-    """
-    if min(turbulence, sigma) < 0 or turbulence + sigma == 0 or not 0 < block <= reach:
-        raise InputError("Smoothing needs a turbulence or a sigma above 0, and 0 < block ≤ reach.")
-    curve = with_close_points(curve)
-    spacing = curve.speed[-1] - curve.speed[-2]
-    added = np.arange(1, math.ceil(reach / spacing - 1e-9) + 1)
-    speed = np.append(curve.speed, curve.speed[-1] + spacing * added)
-    offsets = -reach + block * np.arange(math.floor(2 * reach / block + 1e-9) + 1)
-    around = PowerCurve(speed, np.append(curve.power, 0 * added))(speed[:, None] + offsets)
-    spread = sigma + turbulence * speed
-    width = np.where(spread > 0, spread, np.inf)[:, None]
-
-    def shifted(by: float) -> PowerCurve:
-        weight = block * np.exp(-0.5 * ((offsets + by) / width) ** 2) / (width * math.tau**0.5)
-        if normalise:
-            weight /= np.maximum(weight.sum(axis=1, keepdims=True), 1e-300)
-        return PowerCurve(speed, (weight * around).sum(axis=1))
-
-    if not isinstance(shift, Weibull):
-        return shifted(shift)
-    speeds = np.arange(0.005, 50, 0.01)
-    frequency = shift.density(speeds)
-
-    def loss(by: float) -> float:
-        return float(frequency @ (curve(speeds) - shifted(by)(speeds)))
-
-    return shifted(find_root(loss, -3, 3))
-
-
-def fit_sigma(simulate: Callable[[float], Floats], measured: Floats) -> float:
-    """The constant σ [m/s] for which ``simulate(σ)`` comes closest to the `measured` power."""
-    from scipy.optimize import minimize_scalar
-
-    if np.isnan(rmse(simulate(1.0), measured)):
-        raise InputError("Fitting sigma needs steps with both simulated and measured power.")
-    search = {"bounds": (0.3, 5.0), "method": "bounded", "options": {"xatol": 1e-3}}
-    return float(minimize_scalar(lambda sigma: rmse(simulate(sigma), measured), **search).x)
-
-
-def farm_curve(
-    curves: Sequence[PowerCurve], counts: Sequence[float], *, ramp: float = 0.5
-) -> PowerCurve:
-    r"""One power curve for the turbines of a farm, or for the farms of a cluster.
-
-    Parameters
-    ----------
-    curves : sequence of PowerCurve
-        The curve of each turbine type, or of each farm.
-    counts : sequence of float
-        How many there are of each; fractions are allowed.
-    ramp : float, default 0.5
-        The distance past its last point at which a curve reaches zero [m/s]; at least 0.01 is used.
-
-    Returns
-    -------
-    PowerCurve
-        Total power [kW], at every speed that one of the curves has.
-
-    Notes
-    -----
-    .. math:: P_\mathrm{farm}(v) = \sum_k n_k\,P_k(v)
-
-    Each curve first gets a point at (0, 0), and its closing ramp. So the sum can yield a little
-    below cut-in and above cut-out, unlike a lone turbine. It includes no wake losses.
-
-    References
-    ----------
-    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
-    feed-in time series*. Master's thesis, TU Berlin.
-    """
-    closed = [_closed(curve, max(ramp, 1e-2)) for curve in curves]
-    speed = np.unique(np.concatenate([curve.speed for curve in closed]))
-    powers = [count * curve(speed) for curve, count in zip(closed, counts, strict=True)]
-    return PowerCurve(speed, np.sum(powers, axis=0))
-
-
-def mean_hub_height(
-    heights: ArrayLike, capacities: ArrayLike, *, logarithmic: bool = True
-) -> float:
-    r"""The height at which to take the wind for a `farm_curve`.
-
-    Parameters
-    ----------
-    heights : array_like
-        The hub height of each turbine type or farm [m].
-    capacities : array_like
-        The installed capacity of each [kW].
-    logarithmic : bool, default True
-        Average the logarithms of the heights, and not the heights themselves.
-
-    Returns
-    -------
-    float
-        The mean hub height, weighted by capacity [m].
-
-    Notes
-    -----
-    .. math::
-
-        \bar h = \exp\frac{\sum_k C_k \ln h_k}{\sum_k C_k}
-        \qquad\text{or}\qquad
-        \bar h = \frac{\sum_k C_k\,h_k}{\sum_k C_k}
-
-    References
-    ----------
-    Haas, S. (2019). *Implementation and validation of an open source model for generating wind
-    feed-in time series*. Master's thesis, TU Berlin.
-    """
-    values, weights = np.asarray(heights, dtype=float), np.asarray(capacities, dtype=float)
-    if np.ptp(values) == 0:
-        return float(values[0])
-    if logarithmic:
-        return float(np.exp(np.average(np.log(values), weights=weights)))
-    return float(np.average(values, weights=weights))
-
-
-def curve_at_height(
-    curve: PowerCurve, hub_height: float, height: float, roughness: float
-) -> PowerCurve:
-    """The curve against the speed at `height` instead of `hub_height`, by the log profile."""
-    return PowerCurve(log_profile(height, curve.speed, hub_height, roughness), curve.power)
-
-
-def _closed(curve: PowerCurve, ramp: float) -> PowerCurve:
-    speed, power = curve.speed, curve.power
-    if speed[0] > 0:
-        speed, power = np.append(0.0, speed), np.append(0.0, power)
-    if power[-1] != 0:
-        speed, power = np.append(speed, speed[-1] + ramp), np.append(power, 0.0)
-    return PowerCurve(speed, power)

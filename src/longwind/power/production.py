@@ -4,101 +4,18 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from longwind.core.arrays import Bools, Floats
+from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.climate import group_mean, ratio
 from longwind.core.directions import normalise, wrap
 from longwind.core.errors import InputError, require_choice
 from longwind.core.statistics import concurrent, correlation
-from longwind.core.timestamps import from_nanoseconds, infer_step, nanoseconds
 from longwind.prepare.pairing import overlaps
 
-SCALE_LIMITS, OFFSET_LIMITS = (0.2, 3.0), (-4.0, 4.0)
-
-
-def power_factors(
-    measured: ArrayLike, simulated: ArrayLike, months: ArrayLike, capacity: ArrayLike = 1.0
-) -> Floats:
-    r"""The twelve monthly factors that correct simulated power to measured production.
-
-    Parameters
-    ----------
-    measured, simulated : array_like
-        Power [kW] or energy at the same time steps, in the same unit. Gaps are NaN.
-    months : array_like of int
-        Each step's calendar month, from 0 for January to 11.
-    capacity : array_like, default 1
-        Each step's installed capacity [kW]. With it, the early years of a growing fleet weigh as
-        much as the late ones.
-
-    Returns
-    -------
-    numpy.ndarray
-        The factors by which to multiply simulated power, January first [unitless]. A month without
-        data or without simulated output gets 1.
-
-    Notes
-    -----
-    A ratio of sums over the steps :math:`t` of month :math:`m`, in all years, that are valid in
-    both series:
-
-    .. math::
-
-        k_m = \frac{\sum_{t \in m} P_{\mathrm{measured},t} / C_t}
-                   {\sum_{t \in m} P_{\mathrm{simulated},t} / C_t}
-
-    A factor above 1 can lift the output above the capacity.
-
-    References
-    ----------
-    Gruber, K. (2017). *Simulation of Synthetic Wind Power Time Series in the North-East of
-    Brazil*. Master's thesis, BOKU Vienna.
-    """
-    installed = np.asarray(capacity, dtype=float)
-    above, below = (ratio(np.asarray(v, dtype=float), installed) for v in (measured, simulated))
-    both = ~np.isnan(above + below)
-    month = np.asarray(months)[both]
-    return ratio(np.bincount(month, above[both], 12), np.bincount(month, below[both], 12), 1.0)
-
-
-def scaled_speed(speed: Floats, scale: float, offset: float) -> Floats:
-    """scale·v + offset [m/s], but not below zero."""
-    return np.maximum(scale * speed + offset, 0.0)
-
-
-def fit_scale_and_offset(
-    simulate: Callable[[float, float], Floats],
-    measured: Floats,
-    *,
-    with_offset: bool = True,
-    start: tuple[float, float] = (1.0, 0.5),
-) -> tuple[float, float]:
-    """The scale and offset [m/s] for which ``simulate(scale, offset)`` comes closest to `measured`.
-
-    It is a least-squares fit, so the totals agree closely but not exactly; power factors on top
-    make them agree. Neither array may have gaps. The search begins at `start`.
-    """
-    from scipy.optimize import least_squares
-
-    level = float(measured.mean()) if len(measured) else 0.0
-    if not level > 0:
-        raise InputError("The production has no output above zero to fit the speed to.")
-
-    def errors(guess: Floats) -> Floats:
-        return (simulate(guess[0], guess[1] if with_offset else 0.0) - measured) / level
-
-    free = 1 + with_offset
-    bounds = np.transpose([SCALE_LIMITS, OFFSET_LIMITS][:free])
-    # Cut-outs make the error rough, and a tighter search only wanders about in that roughness.
-    found = least_squares(
-        errors, start[:free], bounds=tuple(bounds), x_scale="jac", ftol=1e-4, xtol=2e-3
-    ).x
-    return float(found[0]), float(found[1]) if with_offset else 0.0
-
-
 Negative: TypeAlias = Literal["drop", "zero", "keep"]
+
+SCALE_LIMITS, OFFSET_LIMITS = (0.2, 3.0), (-4.0, 4.0)
 
 
 def clean_power(
@@ -201,37 +118,95 @@ def direction_agreement(first: Floats, second: Floats) -> Agreement:
 
 
 def resample(
-    series: pd.Series,
-    step: pd.Timedelta,
-    *,
-    own_step: pd.Timedelta | None = None,
-    origin: int = 0,
-    min_coverage: float = 0.5,
-) -> pd.Series:
-    """Means of power or speed over a longer `step`; an interval's energy is its mean × length.
-
-    An interval needs more than `min_coverage` of its time. Intervals begin a whole number of
-    steps from `origin` [ns since 1970].
-    """
-    length = (own_step or infer_step(series.index)).value
-    row, number, covered = overlaps(nanoseconds(series.index) - origin, length, step.value)
-    numbers, group = np.unique(number, return_inverse=True)
-    values = series.to_numpy(dtype=float)[row]
-    share = np.bincount(group, covered * ~np.isnan(values)) / step.value
-    means = group_mean(values, group, len(numbers), covered)
-    return pd.Series(
-        np.where((share > min_coverage) | (share >= 1), means, np.nan),
-        index=from_nanoseconds(origin + numbers * step.value),
-    )
-
-
-def curtailed(
-    simulated: ArrayLike, *, permitted: ArrayLike = 1.0, withheld: ArrayLike = 0.0
+    values: Floats, starts: Ints, length: int, stamps: Ints, step: int, min_coverage: float = 0.5
 ) -> Floats:
-    """Simulated power [kW] times the `permitted` fraction, less the power `withheld`.
+    """Means of samples of `length` over the evenly spaced intervals that begin at `stamps` [ns].
 
-    It is never below zero. Steps of complete shutdown, with nothing permitted, become missing.
+    Their `step` is at least as long. An interval needs more than `min_coverage` of its time.
     """
-    share = np.asarray(permitted, dtype=float)
-    left = np.asarray(simulated, dtype=float) * share - np.asarray(withheld, dtype=float)
-    return np.where(share == 0, np.nan, np.maximum(left, 0.0))
+    row, number, covered = overlaps(starts - stamps[0], length, step)
+    inside = (number >= 0) & (number < len(stamps))
+    pieces, number, covered = values[row[inside]], number[inside], covered[inside]
+    share = np.bincount(number, covered * ~np.isnan(pieces), len(stamps)) / step
+    means = group_mean(pieces, number, len(stamps), covered)
+    return np.where((share > min_coverage) | (share >= 1), means, np.nan)
+
+
+def power_factors(
+    measured: ArrayLike, simulated: ArrayLike, months: ArrayLike, capacity: ArrayLike = 1.0
+) -> Floats:
+    r"""The twelve monthly factors that correct simulated power to measured production.
+
+    Parameters
+    ----------
+    measured, simulated : array_like
+        Power [kW] or energy at the same time steps, in the same unit. Gaps are NaN.
+    months : array_like of int
+        Each step's calendar month, from 0 for January to 11.
+    capacity : array_like, default 1
+        Each step's installed capacity [kW]. With it, the early years of a growing fleet weigh as
+        much as the late ones.
+
+    Returns
+    -------
+    numpy.ndarray
+        The factors by which to multiply simulated power, January first [unitless]. A month without
+        data or without simulated output gets 1.
+
+    Notes
+    -----
+    A ratio of sums over the steps :math:`t` of month :math:`m`, in all years, that are valid in
+    both series:
+
+    .. math::
+
+        k_m = \frac{\sum_{t \in m} P_{\mathrm{measured},t} / C_t}
+                   {\sum_{t \in m} P_{\mathrm{simulated},t} / C_t}
+
+    A factor above 1 can lift the output above the capacity.
+
+    References
+    ----------
+    Gruber, K. (2017). *Simulation of Synthetic Wind Power Time Series in the North-East of
+    Brazil*. Master's thesis, BOKU Vienna.
+    """
+    installed = np.asarray(capacity, dtype=float)
+    above, below = (ratio(np.asarray(v, dtype=float), installed) for v in (measured, simulated))
+    both = ~np.isnan(above + below)
+    month = np.asarray(months)[both]
+    return ratio(np.bincount(month, above[both], 12), np.bincount(month, below[both], 12), 1.0)
+
+
+def scaled_speed(speed: Floats, scale: float, offset: float) -> Floats:
+    """scale·v + offset [m/s], but not below zero."""
+    return np.maximum(scale * speed + offset, 0.0)
+
+
+def fit_scale_and_offset(
+    simulate: Callable[[float, float], Floats],
+    measured: Floats,
+    *,
+    with_offset: bool = True,
+    start: tuple[float, float] = (1.0, 0.5),
+) -> tuple[float, float]:
+    """The scale and offset [m/s] for which ``simulate(scale, offset)`` comes closest to `measured`.
+
+    It is a least-squares fit, so the totals agree closely but not exactly; power factors on top
+    make them agree. Neither array may have gaps. The search begins at `start`.
+    """
+    from scipy.optimize import least_squares
+
+    level = float(measured.mean()) if len(measured) else 0.0
+    if not level > 0:
+        raise InputError("The production has no output above zero to fit the speed to.")
+
+    def errors(guess: Floats) -> Floats:
+        return (simulate(guess[0], guess[1] if with_offset else 0.0) - measured) / level
+
+    free = 1 + with_offset
+    bounds = np.transpose([SCALE_LIMITS, OFFSET_LIMITS][:free])
+    # Cut-outs make the error rough, and a tighter search only wanders about in that roughness.
+    found = least_squares(
+        errors, start[:free], bounds=tuple(bounds), x_scale="jac", ftol=1e-4, xtol=2e-3
+    ).x
+    return float(found[0]), float(found[1]) if with_offset else 0.0

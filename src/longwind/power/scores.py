@@ -38,6 +38,7 @@ SCALES: dict[Scale, int] = {
     "quarter": 92 * DAY + HOUR,
     "year": 366 * DAY,
 }
+_FEW = 25
 
 
 def period_edges(index: pd.DatetimeIndex, scale: Scale, zone: tzinfo = UTC) -> Ints:
@@ -87,14 +88,6 @@ def pooled_energy(
     """Power × hours of the rows valid in every column, summed by month of year or day of month."""
     rows = frame.dropna()
     return rows.groupby(getattr(wall_clock(rows.index, zone), field)).sum() * (step.value / HOUR)
-
-
-def calendar_month(index: pd.DatetimeIndex, zone: tzinfo) -> Ints:
-    """Each timestamp's calendar month in `zone`, January being 0."""
-    return wall_clock(index, zone).month.to_numpy() - 1
-
-
-_FEW = 25
 
 
 def score(simulated: ArrayLike, observed: ArrayLike, confidence: float = 0.95) -> dict[str, float]:

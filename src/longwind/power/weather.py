@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -59,41 +59,28 @@ class Weather:
         """A quantity that has no height, if the weather holds it."""
         return self.levels[quantity][0].values if self.levels[quantity] else None
 
-    def on(self, stamps: Ints) -> "Weather":
-        """The weather at other timestamps, missing at those that it lacks."""
-        if np.array_equal(stamps, self.stamps):
-            return self
 
-        def moved(values: Any) -> Any:
-            return values_at(self.stamps, values, stamps) if np.ndim(values) else values
-
-        levels = {
-            quantity: [
-                WeatherLevel(old.nominal, moved(old.height), moved(old.values)) for old in found
-            ]
-            for quantity, found in self.levels.items()
-        }
-        return Weather(stamps, levels, self.implausible)
-
-
-def weather_from(record: Record, *, intervals: bool = True) -> Weather:
-    """A record's mean channels as levels, with instants turned into means if `intervals`.
+def weather_from(record: Record, stamps: Ints | None = None) -> Weather:
+    """A record's mean channels as levels: as they are, or as interval means at the `stamps` [ns].
 
     Of several channels at one height the first is used. A speed of unknown height is used only
     if no other has one, and then stands for every height. Implausible air values become missing.
     """
-    stamps, counts = nanoseconds(record.table.index), Counter[str]()
+    own, counts = nanoseconds(record.table.index), Counter[str]()
+    to_means = stamps is not None and record.stamp == "instant"
+    wanted = own if stamps is None or np.array_equal(stamps, own) else stamps
 
     def values(channel: Channel) -> Floats:
         column = record.table[channel.name].to_numpy(dtype=float)
         if channel.quantity in PLAUSIBLE and (wrong := implausible(channel.quantity, column)).any():
             counts[channel.quantity] += int(wrong.sum())
             column = np.where(wrong, np.nan, column)
-        if intervals and record.stamp == "instant":
-            return interval_values(stamps, column, record.step.value)
-        return column
+        return interval_values(own, column, record.step.value) if to_means else column
 
-    ground = next(map(values, record.find("displacement_height")), 0.0)
+    def moved(column: Floats) -> Floats:
+        return column if wanted is own else values_at(own, column, wanted)
+
+    ground = next((moved(values(channel)) for channel in record.find("displacement_height")), 0.0)
     levels: dict[str, list[WeatherLevel]] = {}
     for quantity in _USED:
         found: dict[float, WeatherLevel] = {}
@@ -105,9 +92,9 @@ def weather_from(record: Record, *, intervals: bool = True) -> Weather:
                 nominal = np.nan if quantity == "speed" else _USUAL_HEIGHTS.get(quantity, 0.0)
             if nominal not in found and not np.isnan(column := values(channel)).all():
                 height = nominal + ground if channel.above_displacement else nominal
-                found[nominal] = WeatherLevel(nominal, height, column)
+                found[nominal] = WeatherLevel(nominal, height, moved(column))
         levels[quantity] = list(found.values())
-    return Weather(stamps, levels, counts)
+    return Weather(wanted, levels, counts)
 
 
 def speed_levels(weather: Weather, height: float, profile: Height) -> list[WeatherLevel]:

@@ -18,12 +18,12 @@ from longwind.io.options import Position, Source
 from longwind.io.remarks import listed
 from longwind.io.select import select
 from longwind.power.fleet.engine import PlantCluster, SpeedCorrection
+from longwind.power.fleet.factors import Factors
 from longwind.power.fleet.plants import Plant
 from longwind.power.fleet.settings import SavedFit, in_period
 from longwind.power.fleet.weather import FleetWeather, NodeWeights, position_of, with_record
-from longwind.power.fleet.wind import Factors, MastWind, fit_station, nearest_station
+from longwind.power.fleet.wind import MastWind, StationChoice, fit_station, nearest_station
 from longwind.power.height import DEFAULT_EXPONENT
-from longwind.power.stations import StationChoice
 
 _REFERENCES = Option("fit.references", in_file=True)
 
@@ -80,12 +80,11 @@ class WindCorrections:
         """A plant's station, its distance and correlation, and whether it was used."""
         if (choice := self._choices.get(plant)) is None:
             return {"station": "", "decision": "own fit" if plant.fit else ""}
-        facts = self.stations[choice.station].facts
         return {
-            "station": facts["name"],
+            "station": choice.station.facts["name"],
             "decision": choice.refusal or "accepted",
             "station_km": choice.distance,
-            "station_r": facts["r_after"],
+            "station_r": choice.station.facts["r_after"],
         }
 
     def _station(self, station: StationSource, number: int) -> WindSeries:
@@ -104,7 +103,7 @@ class WindCorrections:
         self._choices |= dict.fromkeys(cluster.plants, choice)
         if choice.refusal:
             return None
-        station = self.stations[choice.station]
+        station = choice.station
         self.messages += [m.under(f"Station {station.facts['name']}") for m in station.messages]
         self.messages.append(
             note(

@@ -32,12 +32,12 @@ from longwind.io.options import Source
 from longwind.io.register import read_register
 from longwind.io.timeline import parse_zone
 from longwind.power.catalogue import find_turbine
+from longwind.power.fleet.factors import FACTORS_VERSION, Factors, PartFactors
 from longwind.power.fleet.meter import Meter
 from longwind.power.fleet.plants import Plant, TurbineGroup
 from longwind.power.fleet.settings import SavedFit
 from longwind.power.fleet.simulation import FleetPart
 from longwind.power.fleet.weather import position_of
-from longwind.power.fleet.wind import FACTORS_VERSION, Factors, PartFactors
 
 
 class FleetInputs:

@@ -9,11 +9,11 @@ import pandas as pd
 
 from longwind.commands.result import Result
 from longwind.commands.simulate.schema import Fleet
-from longwind.core.turbine import PowerCurve, RatioCurve
+from longwind.power.fleet.factors import Factors
+from longwind.power.fleet.plants import FarmCurve
 from longwind.power.fleet.validation import ProductionCheck
-from longwind.power.fleet.wind import Factors
+from longwind.power.fleet.wind import station_diagnostics
 from longwind.power.long_run import LongRun
-from longwind.power.stations import station_diagnostics
 
 _FEW_PLANTS = 200
 
@@ -61,8 +61,7 @@ class Simulation(Result):
     factors: Factors
     checks: list[ProductionCheck]
     alternatives: pd.DataFrame
-    curves: dict[str, PowerCurve]
-    efficiencies: dict[str, RatioCurve]
+    largest_curve: FarmCurve
 
     @property
     def variant(self) -> str:

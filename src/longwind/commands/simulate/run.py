@@ -24,12 +24,12 @@ from longwind.core.errors import InputError, under
 from longwind.core.messages import as_key, by_level, warning
 from longwind.power.catalogue import search_turbines
 from longwind.power.fleet.engine import Engine, form_clusters
+from longwind.power.fleet.factors import Factors, describe_model
 from longwind.power.fleet.plants import FarmCurveBuilder, Plant
 from longwind.power.fleet.settings import CorrectionRules
 from longwind.power.fleet.simulation import FleetRun
 from longwind.power.fleet.validation import ProductionCheck
 from longwind.power.fleet.weather import FleetWeather
-from longwind.power.fleet.wind import Factors, describe_model
 from longwind.power.long_run import summarise_long_run
 
 
@@ -116,7 +116,6 @@ def run(settings: SimulateSettings) -> Simulation:
     largest = max(engine.clusters, key=lambda cluster: cluster.capacity)
     roughness = engine.weather.site(largest.weights).roughness()
     built = FarmCurveBuilder(engine.power, engine.smoothing, roughness).build(largest.plants)
-    shown = max(built, key=lambda curve: curve.capacity)
     packaged = {group.turbine.name for p in plants for group in p.groups if not group.turbine.files}
     return Simulation(
         run=Run("simulate", fleet, tuple(inputs.files.values())),
@@ -135,8 +134,7 @@ def run(settings: SimulateSettings) -> Simulation:
         factors=factors,
         checks=checks,
         alternatives=alternatives,
-        curves=shown.unit_curves(),
-        efficiencies=shown.efficiencies(),
+        largest_curve=max(built, key=lambda curve: curve.capacity),
     )
 
 
@@ -217,10 +215,7 @@ def _plants(done: FleetRun, wind: WindCorrections, plants: list[Plant]) -> pd.Da
                 row |= wind.decision(plant)
             for variant in ("none", "speed"):
                 if means := done.totals.means.get((number, variant)):
-                    row |= {
-                        f"mean_speed_{variant}": means[0],
-                        f"capacity_factor_{variant}": means[1],
-                    }
+                    row[f"mean_speed_{variant}"], row[f"capacity_factor_{variant}"] = means
             rows[plant] = row
     return pd.DataFrame([rows[plant] for plant in plants])
 

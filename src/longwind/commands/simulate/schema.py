@@ -3,7 +3,6 @@
 from typing import Annotated, Any, Self
 
 from pydantic import (
-    AfterValidator,
     BeforeValidator,
     Field,
     PositiveFloat,
@@ -19,6 +18,7 @@ from longwind.core.settings import HubHeight, Settings, as_list, in_memory
 from longwind.estimators.wind_index import IndexForm
 from longwind.io.options import Source
 from longwind.io.register import RegisterSource
+from longwind.power.fleet.factors import Factors
 from longwind.power.fleet.meter import ProductionSource
 from longwind.power.fleet.settings import (
     Air,
@@ -30,9 +30,9 @@ from longwind.power.fleet.settings import (
     StationRules,
     ValidationRules,
     Wakes,
+    checked_by,
 )
 from longwind.power.fleet.weather import WeatherSource
-from longwind.power.fleet.wind import Factors
 
 _UNCORRECTED = {"speed": False, "power": False}
 #: What each preset sets; a key that the file gives wins, and its ``[wakes]`` win as a whole.
@@ -53,11 +53,6 @@ PRESETS: dict[str, dict[str, dict[str, Any]]] = {
 #: The turbine and hub height [m] of the plants for which the preset ``gruber`` is given none.
 GRUBER_TURBINE = ("E-82/2000", 108.0)
 _LISTED = BeforeValidator(as_list)
-
-
-def _check_moment(value: Any) -> Any:
-    moment(value)
-    return value
 
 
 class Placed(Settings):
@@ -100,7 +95,7 @@ class FarmTable(Placed, TurbineType):
     """``[[farm]]``."""
 
     types: list[TurbineType] = Field(default_factory=list)
-    commissioned: Annotated[Any, AfterValidator(_check_moment)] | None = None
+    commissioned: Annotated[Any, checked_by(moment)] | None = None
     wakes: Wakes | None = None
     fit: SavedFit | None = None
 

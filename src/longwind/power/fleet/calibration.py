@@ -23,7 +23,14 @@ from longwind.power.fleet.settings import (
     in_period,
 )
 from longwind.power.fleet.wind import ScaledSpeed
-from longwind.power.production import curtailed, fit_scale_and_offset, power_factors, scaled_speed
+from longwind.power.production import fit_scale_and_offset, power_factors, scaled_speed
+
+# The most hub speeds, over all plants, that a fit of two numbers keeps in memory.
+_SAMPLE_VALUES = 8_000_000
+# Fewer intervals cannot tell a scale from an offset.
+_FEWEST_FOR_OFFSET = 24
+# A fit to more speeds first tries every so many steps, which meets all hours of the day.
+_QUICK_VALUES, _THINNING = 10_000, 23
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +53,12 @@ class Observed:
         return ~np.isnan(self.power)
 
     def like(self, simulated: Floats) -> Floats:
-        """A simulated power as the meter would have seen it, with the same gaps."""
-        power = curtailed(simulated, permitted=self.permitted, withheld=self.withheld)
-        power[~self.valid] = np.nan
+        """A simulated power as the meter would have seen it: curtailed, and with the same gaps.
+
+        Steps of complete shutdown, with nothing permitted, become missing.
+        """
+        power = np.maximum(simulated * self.permitted - self.withheld, 0.0)
+        power[~self.valid | (self.permitted == 0)] = np.nan
         if self.interval is None:
             return power
         return group_mean(power, self.interval, self.interval.max(initial=0) + 1)[self.interval]
@@ -133,14 +143,6 @@ def _halves(observed: Observed, index: pd.DatetimeIndex, zone: tzinfo) -> Produc
     return ProductionSplit(Subset(valid), Subset(held, label, weekly), trial)
 
 
-# The most hub speeds, over all plants, that a fit of two numbers keeps in memory.
-_SAMPLE_VALUES = 8_000_000
-# Fewer intervals cannot tell a scale from an offset.
-_FEWEST_FOR_OFFSET = 24
-# A fit to more speeds first tries every so many steps, which meets all hours of the day.
-_QUICK_VALUES, _THINNING = 10_000, 23
-
-
 def sample_steps(observed: Observed, curves: int) -> Ints:
     """The steps on which to fit the speed: all that are valid, or a seeded draw of intervals."""
     steps = np.flatnonzero(observed.valid)
@@ -167,20 +169,12 @@ class CalibrationSample(NamedTuple):
         """Power at the `used` steps as a function of scale and offset, and what was observed."""
         kept = used[self.steps]
         steps, observed = self.steps[kept], self.observed.at(self.steps[kept])
-        terms = [
-            (
-                curve,
-                speed[kept],
-                air if isinstance(air, float) else air[kept],
-                steps >= cluster.first,
-            )
-            for cluster, roughness, winds in self.samples
-            for curve, (speed, air) in zip(
-                FarmCurveBuilder(self.rules, smoothing, roughness).build(cluster.plants),
-                winds,
-                strict=True,
-            )
-        ]
+        terms = []
+        for cluster, roughness, winds in self.samples:
+            curves = FarmCurveBuilder(self.rules, smoothing, roughness).build(cluster.plants)
+            for curve, (speed, air) in zip(curves, winds, strict=True):
+                density = air if isinstance(air, float) else air[kept]
+                terms.append((curve, speed[kept], density, steps >= cluster.first))
 
         def simulate(scale: float, offset: float) -> Floats:
             total = np.zeros(len(steps))
@@ -201,12 +195,8 @@ class CalibrationSample(NamedTuple):
             if np.nansum(self.observed.power[self.steps[few[self.steps]]]) > 0:
                 rough, seen = self.simulator(few, smoothing)
                 start = fit_scale_and_offset(rough, seen.power)
-        found = fit_scale_and_offset(
-            simulate,
-            observed.power,
-            with_offset=len(intervals) >= _FEWEST_FOR_OFFSET,
-            start=start,
-        )
+        offset = len(intervals) >= _FEWEST_FOR_OFFSET
+        found = fit_scale_and_offset(simulate, observed.power, with_offset=offset, start=start)
         return ScaledSpeed(*found)
 
 

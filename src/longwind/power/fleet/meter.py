@@ -148,27 +148,25 @@ class Meter:
         power = np.where((permitted > 0) & ~np.isnan(withheld), self.power, np.nan)
         columns = [np.where(np.isnan(power), np.nan, v) for v in (power, permitted, withheld)]
         if own <= step:
-            rows = from_nanoseconds(self.starts)
-            options: Any = {"own_step": own, "origin": stamps[0], "min_coverage": min_coverage}
-            means = [resample(pd.Series(values, rows), step, **options) for values in columns]
-            arrays = [values_at(nanoseconds(m.index), m.to_numpy(), stamps) for m in means]
-            observed = Observed(arrays[0], arrays[1], arrays[2], None, step.value)
+            interval = None
+            power, permitted, withheld = (
+                resample(values, self.starts, own.value, stamps, step.value, min_coverage)
+                for values in columns
+            )
         else:
             middle = stamps + step.value // 2
             row = np.maximum(np.searchsorted(self.starts, middle, side="right") - 1, 0)
             inside = (middle >= self.starts[row]) & (middle < self.ends[row])
             covered = np.bincount(row[inside], minlength=len(power)) * step.value
             inside &= (covered > self.ends - self.starts - step.value)[row]
-            arrays = [np.where(inside, values[row], np.nan) for values in columns]
-            observed = Observed(
-                arrays[0], arrays[1], arrays[2], np.where(inside, row + 1, 0), own.value
-            )
-        if np.isnan(observed.power).all():
+            interval = np.where(inside, row + 1, 0)
+            power, permitted, withheld = (np.where(inside, v[row], np.nan) for v in columns)
+        if np.isnan(power).all():
             raise InputError(
                 f"{self.source} covers {period_text(self._table.frame.index)} and the weather "
                 f"{period_text(index)}, and they share no valid step."
             )
-        return observed
+        return Observed(power, permitted, withheld, interval, max(own, step).value)
 
     def wake_curve(self, limit: float) -> pd.DataFrame:
         """The farm's power efficiency, from the turbines that are ``upwind`` in some sector."""
@@ -296,11 +294,9 @@ class Meter:
         groups = [group for plant in self._plants for group in plant.groups]
         rating, raw = max(group.turbine.nameplate for group in groups), []
         for record in self._rules.turbine:
-            table = (
-                self._table
-                if record.path is None
-                else self._read(self._rules.changed(path=[record.path]))
-            )
+            table = self._table
+            if record.path is not None:
+                table = self._read(self._rules.changed(path=[record.path]))
             speed, direction, nacelle, status = (
                 self._column(table, name) if name else None
                 for name in (record.speed, record.direction, record.nacelle, record.status)

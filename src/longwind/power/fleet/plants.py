@@ -20,11 +20,9 @@ from longwind.power.farms import (
     farm_curve,
     mean_hub_height,
     smooth_curve,
-    thrust_efficiency,
-    wind_efficiency,
     with_efficiency,
 )
-from longwind.power.fleet.settings import Power, SavedFit, Smoothing, Wakes, points_curve
+from longwind.power.fleet.settings import Power, SavedFit, Smoothing, Wakes
 from longwind.power.height import turbulence_from_roughness
 
 
@@ -118,18 +116,6 @@ class FarmCurve:
             )
         return np.minimum(power, self.capacity) if rules.cap_at_nameplate else power
 
-    def unit_curves(self) -> dict[str, PowerCurve]:
-        """Per unit of capacity: the first types' published curves, and the one that is used."""
-        speed = np.arange(0, 35.01, 0.05)
-        curves = {
-            turbine.name: PowerCurve(speed, turbine.curve(speed) / turbine.nameplate)
-            for turbine, _, _ in self.groups[:4]
-        }
-        used = PowerCurve(speed, self.power(speed, self.groups[0].turbine.density) / self.capacity)
-        if not any(np.allclose(used.power, curve.power) for curve in curves.values()):
-            curves["As simulated"] = used
-        return curves
-
     def efficiencies(self) -> dict[str, RatioCurve]:
         """The wake efficiencies that are not 1 throughout."""
         losses = {"Wind efficiency": self.wind_loss, "Power efficiency": self.power_loss}
@@ -165,8 +151,8 @@ class FarmCurveBuilder:
             groups,
             height,
             self._smoothed(curve, "cluster", height),
-            _wind_loss(wakes, groups[0].turbine),
-            _power_loss(wakes),
+            wakes.wind_loss(groups[0].turbine),
+            wakes.power_loss(),
             self.rules,
         )
 
@@ -178,7 +164,7 @@ class FarmCurveBuilder:
         else:
             curve = self._sum(curves, [group.number for group in groups])
         curve = self._smoothed(curve, "farm", own_height)
-        return with_efficiency(curve, _power_loss(plant.applied_wakes))
+        return with_efficiency(curve, plant.applied_wakes.power_loss())
 
     def _type(self, group: TurbineGroup, height: float) -> PowerCurve:
         curve = group.turbine.curve
@@ -227,23 +213,3 @@ class FarmCurveBuilder:
                 remedy=["Set ", Option("height.roughness", in_file=True), " in m."],
             )
         return self.roughness
-
-
-def _power_loss(wakes: Wakes) -> RatioCurve:
-    if wakes.power_curve is not None:
-        return points_curve(wakes.power_curve)
-    return RatioCurve([0.0], [wakes.efficiency or 1.0])
-
-
-def _wind_loss(wakes: Wakes, turbine: Turbine) -> RatioCurve | None:
-    if wakes.thrust_factor:
-        if turbine.thrust is None:
-            raise InputError(
-                f"'wakes.thrust_factor' needs a thrust curve, which {turbine.name} lacks; "
-                ".wtg files have one."
-            )
-        return thrust_efficiency(turbine.thrust, wakes.thrust_factor)
-    if wakes.wind_curve is None:
-        return None
-    named = isinstance(wakes.wind_curve, str)
-    return wind_efficiency(wakes.wind_curve) if named else points_curve(wakes.wind_curve)

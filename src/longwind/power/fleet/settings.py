@@ -1,5 +1,6 @@
 """The tables of a fleet file that describe the model, its calibration and its scores."""
 
+from collections.abc import Callable
 from datetime import tzinfo
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
@@ -15,15 +16,15 @@ from pydantic import (
 )
 
 from longwind.core.arrays import Bools
-from longwind.core.errors import require_choice
+from longwind.core.errors import InputError, require_choice
 from longwind.core.period import Period
 from longwind.core.settings import FileOrData, Settings, ShearExponent, as_list, in_memory
 from longwind.core.timestamps import wall_clock
-from longwind.core.turbine import RatioCurve
+from longwind.core.turbine import RatioCurve, Turbine
 from longwind.io.options import PathTable, Source
 from longwind.io.timeline import parse_zone
 from longwind.power.air import PLAUSIBLE, DensityCorrection, DensityLaw
-from longwind.power.farms import wind_efficiency
+from longwind.power.farms import thrust_efficiency, wind_efficiency
 from longwind.power.height import TERRAIN_EXPONENTS
 
 ALTERNATE_WEEKS = ("odd-weeks", "even-weeks")
@@ -47,22 +48,50 @@ def _rising(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
-def _check_period(period: Any) -> Any:
-    Period.parse(period)
-    return period
+def checked_by(check: Callable[[Any], object]) -> AfterValidator:
+    """Keep a value as it was written, unless `check` raises an error at it."""
+
+    def validate(value: Any) -> Any:
+        check(value)
+        return value
+
+    return AfterValidator(validate)
 
 
-def _check_period_or_weeks(period: Any) -> Any:
+def _period_or_weeks(period: Any) -> None:
     if isinstance(period, str) and ":" not in period:
         require_choice("period", period, ALTERNATE_WEEKS)
-        return period
-    return _check_period(period)
+    else:
+        Period.parse(period)
+
+
+def _points_curve(points: Any) -> RatioCurve:
+    """The curve of a list of ``[speed, efficiency]`` pairs."""
+    try:
+        speed, efficiency = zip(*((float(v), float(e)) for v, e in points), strict=True)
+    except (TypeError, ValueError):
+        raise ValueError(f"{points!r} is not a list of [speed, efficiency] pairs") from None
+    if max(efficiency) > 1.5:
+        raise ValueError("efficiencies are fractions, not percent")
+    return RatioCurve(speed, efficiency)
+
+
+def _named_or_points(given: Any) -> RatioCurve:
+    """A wind efficiency curve, from its name or its points."""
+    return wind_efficiency(given) if isinstance(given, str) else _points_curve(given)
+
+
+def _measured_or_points(given: Any) -> None:
+    if isinstance(given, str):
+        require_choice("power efficiency curve", given, ["measured"])
+    else:
+        _points_curve(given)
 
 
 Exponent: TypeAlias = Annotated[ShearExponent, BeforeValidator(_terrain)]
 #: What `Period.parse` takes. It is kept as written, until the time zone is known.
-WrittenPeriod: TypeAlias = Annotated[Any, AfterValidator(_check_period)]
-_PeriodOrWeeks: TypeAlias = Annotated[Any, AfterValidator(_check_period_or_weeks)]
+WrittenPeriod: TypeAlias = Annotated[Any, checked_by(Period.parse)]
+_PeriodOrWeeks: TypeAlias = Annotated[Any, checked_by(_period_or_weeks)]
 
 
 def in_period(period: Any, index: pd.DatetimeIndex, zone: tzinfo) -> Bools:
@@ -175,42 +204,15 @@ class Smoothing(Settings):
         return self
 
 
-def points_curve(points: Any) -> RatioCurve:
-    """The curve of a list of ``[speed, efficiency]`` pairs."""
-    try:
-        speed, efficiency = zip(*((float(v), float(e)) for v, e in points), strict=True)
-    except (TypeError, ValueError):
-        raise ValueError(f"{points!r} is not a list of [speed, efficiency] pairs") from None
-    if max(efficiency) > 1.5:
-        raise ValueError("efficiencies are fractions, not percent")
-    return RatioCurve(speed, efficiency)
-
-
 class Wakes(Settings):
     """``[wakes]``, for the fleet or for one farm."""
 
     efficiency: Annotated[float, Field(gt=0, le=1)] | None = None
-    power_curve: Any = None
-    wind_curve: Any = None
+    power_curve: Annotated[Any, checked_by(_measured_or_points)] | None = None
+    wind_curve: Annotated[Any, checked_by(_named_or_points)] | None = None
     thrust_factor: Annotated[float, Field(gt=0, le=1)] | None = None
     measured_limit: PositiveFloat = 1.0
     lone_turbines: bool = True
-
-    @field_validator("power_curve")
-    @classmethod
-    def _check_power_curve(cls, value: Any) -> Any:
-        if isinstance(value, str):
-            require_choice("power efficiency curve", value, ["measured"])
-        elif value is not None:
-            points_curve(value)
-        return value
-
-    @field_validator("wind_curve")
-    @classmethod
-    def _check_wind_curve(cls, value: Any) -> Any:
-        if value is not None:
-            (wind_efficiency if isinstance(value, str) else points_curve)(value)
-        return value
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -223,6 +225,23 @@ class Wakes(Settings):
         """The keys that set a loss."""
         keys = ("efficiency", "power_curve", "wind_curve", "thrust_factor")
         return [key for key in keys if getattr(self, key) is not None]
+
+    def power_loss(self) -> RatioCurve:
+        """The efficiency that acts on the power, which is 1 if none is set."""
+        if self.power_curve is not None:
+            return _points_curve(self.power_curve)
+        return RatioCurve([0.0], [self.efficiency or 1.0])
+
+    def wind_loss(self, turbine: Turbine) -> RatioCurve | None:
+        """The efficiency that acts on the speed, if one is set."""
+        if not self.thrust_factor:
+            return None if self.wind_curve is None else _named_or_points(self.wind_curve)
+        if turbine.thrust is None:
+            raise InputError(
+                f"'wakes.thrust_factor' needs a thrust curve, which {turbine.name} lacks; "
+                ".wtg files have one."
+            )
+        return thrust_efficiency(turbine.thrust, self.thrust_factor)
 
 
 class StationRules(Settings):
@@ -268,14 +287,8 @@ class CorrectionRules(Settings):
 class ValidationRules(Settings):
     """``[validation]``."""
 
-    tz: str | None = None
+    tz: Annotated[str, checked_by(lambda zone: parse_zone(zone or "UTC"))] | None = None
     quantity: Literal["power", "energy", "capacity-factor"] = "power"
     min_coverage: Share = 0.5
     confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
     by_year: bool = False
-
-    @field_validator("tz")
-    @classmethod
-    def _check_zone(cls, zone: str | None) -> str | None:
-        parse_zone(zone or "UTC")
-        return zone

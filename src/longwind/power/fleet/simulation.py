@@ -12,7 +12,7 @@ from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError, under
 from longwind.core.messages import Message, note, warning
 from longwind.core.parallel import track
-from longwind.core.timestamps import MONTH_NAMES, from_nanoseconds
+from longwind.core.timestamps import MONTH_NAMES, from_nanoseconds, wall_clock
 from longwind.estimators.wind_index import IndexForm
 from longwind.io.timeline import parse_zone
 from longwind.power.farms import fit_sigma
@@ -26,14 +26,14 @@ from longwind.power.fleet.calibration import (
     split_production,
 )
 from longwind.power.fleet.engine import Engine, SpeedCorrection
+from longwind.power.fleet.factors import Factors, PartFactors
 from longwind.power.fleet.meter import Meter
 from longwind.power.fleet.plants import Plant
 from longwind.power.fleet.settings import CorrectionRules, ValidationRules
 from longwind.power.fleet.validation import FITTED, HELD_OUT, ProductionCheck, doubt_production
-from longwind.power.fleet.wind import Factors, PartFactors
 from longwind.power.long_run import LongTermProduction, by_wind_index, installed_capacity
 from longwind.power.production import OFFSET_LIMITS
-from longwind.power.scores import aggregate, calendar_month
+from longwind.power.scores import aggregate
 
 VARIANTS = ("none", "speed", "power", "both")
 #: The variant that each one with monthly factors multiplies.
@@ -86,17 +86,15 @@ class FleetRun:
     def __post_init__(self) -> None:
         self.index, self.step = self.engine.weather.index, self.engine.weather.step
         self.month_zone = parse_zone(self.stored.zone) if self.stored else self.zone
-        self.months = calendar_month(self.index, self.month_zone)
+        self.months = wall_clock(self.index, self.month_zone).month.to_numpy() - 1
         self.measured = [part for part in self.parts if part.meter]
         self._fits_sigma = bool(self.engine.smoothing and self.engine.smoothing.sigma == "fit")
         for part in self.parts:
             dates = [plant.commissioned or self.index[0] for plant in part.plants]
             part.capacity = installed_capacity(self.index, [p.capacity for p in part.plants], dates)
-            if part.meter:
+            if meter := part.meter:
                 with under(part.key):
-                    part.observed = part.meter.on(
-                        self.index, self.step, self.validation.min_coverage
-                    )
+                    part.observed = meter.on(self.index, self.step, self.validation.min_coverage)
 
     def simulate(self, given: Sequence[SpeedCorrection | None]) -> None:
         """Run the fleet as often as its corrections need, which is once without production.

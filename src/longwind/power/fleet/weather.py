@@ -213,12 +213,12 @@ class FleetWeather:
 
     def adopt(self, series: pd.Series, step: pd.Timedelta) -> Floats:
         """Interval means with another `step` on the run's timestamps, averaged or repeated."""
-        stamps = nanoseconds(self.index)
+        stamps, starts = nanoseconds(self.index), nanoseconds(series.index)
         if step <= self.step:
-            series = resample(series, self.step, own_step=step, origin=int(stamps[0]))
-        else:
-            stamps = stamps - (stamps - nanoseconds(series.index)[0]) % step.value
-        return values_at(nanoseconds(series.index), series.to_numpy(), stamps)
+            return resample(
+                series.to_numpy(dtype=float), starts, step.value, stamps, self.step.value
+            )
+        return values_at(starts, series.to_numpy(), stamps - (stamps - starts[0]) % step.value)
 
     def knows_shear(self, weights: NodeWeights) -> bool:
         """Whether the change of wind with height rests on more than a default exponent."""
@@ -295,7 +295,7 @@ class FleetWeather:
         record = restamp(self.grid.record(node), self.source) if self.grid else self.record
         if self.grid and len(known := by_level(self.messages)["warnings"]) < _MOST_WARNINGS:
             self.messages += [m for m in record.messages if m.level == "warning" and m not in known]
-        return weather_from(self._chosen(record)).on(nanoseconds(self.index))
+        return weather_from(self._chosen(record), nanoseconds(self.index))
 
     def _chosen(self, record: Record) -> Record:
         """The record with the reader's choice of speed first, or alone if the user named it."""

@@ -1,30 +1,38 @@
-"""The corrections of a run, and ``factors.json``, which keeps them for a later one."""
+"""Corrections of the wind at the hub: by a mast, by a scale and an offset, or by a station.
+
+The stations' factors, and the rules that accept a station, follow Gruber (2017).
+"""
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Self
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Bools, Floats
-from longwind.core.climate import ratio
+from longwind.core.climate import by_month, ratio
 from longwind.core.errors import InputError
-from longwind.core.messages import Message, as_messages, note, set_by, warning
+from longwind.core.geodesy import distance
+from longwind.core.messages import Message, note, set_by, warning
 from longwind.core.series import WindSeries, wind_frame
-from longwind.core.settings import Settings
-from longwind.core.statistics import correlation
-from longwind.core.stored import check_header, header, plain
-from longwind.core.timestamps import calendar_months, from_nanoseconds, hours_of_day
+from longwind.core.statistics import concurrent, correlation
+from longwind.core.timestamps import (
+    HOUR,
+    calendar_months,
+    from_nanoseconds,
+    hours_of_day,
+    month_numbers,
+)
 from longwind.estimators.registry import make_estimator
 from longwind.io.options import Position
-from longwind.power.fleet.settings import Air, Height, Power, Smoothing, StationRules, Wakes
+from longwind.power.fleet.settings import StationRules
 from longwind.power.fleet.weather import FleetWeather, SiteWeather, position_of
 from longwind.power.height import DEFAULT_EXPONENT, power_law
 from longwind.power.production import scaled_speed
-from longwind.power.stations import StationChoice, choose_station, clean_station
+from longwind.power.scores import correlation_test
+from longwind.prepare.faults import covering, spells
 from longwind.prepare.pairing import pair
 
 _STATION_HEIGHT = 10.0
@@ -83,6 +91,26 @@ class StationFit:
         return speed * self.factors[calendar_months(index), hours_of_day(index)]
 
 
+def clean_station(series: WindSeries, rules: StationRules) -> tuple[WindSeries, float, float]:
+    """The series without long runs of one value and thin months; the shares missing and removed.
+
+    Runs of ``stuck_hours`` or more go, unless that is 0. Both shares are of the whole period.
+    """
+    speed = np.where(series.speed < 0, np.nan, series.speed)
+    valid = np.flatnonzero(~np.isnan(speed))
+    if rules.stuck_hours:
+        first, last = spells(np.diff(speed[valid]) == 0)
+        long = (last + 1 - first) * series.step.value >= rules.stuck_hours * HOUR
+        speed[valid[covering(first[long], last[long] + 1, len(valid))]] = np.nan
+    coverage = by_month(series.index, speed, series.step)["coverage"].to_numpy()
+    months = month_numbers(series.index)
+    speed[coverage[months - months[0]] < rules.min_month_coverage] = np.nan
+    expected = max((series.index[-1] - series.index[0]) // series.step + 1, len(speed))
+    removed = len(valid) - np.count_nonzero(~np.isnan(speed))
+    clean = replace(series, frame=series.frame.assign(speed=speed))
+    return clean, 1 - len(valid) / expected, removed / expected
+
+
 def fit_station(
     series: WindSeries,
     region: str,
@@ -100,9 +128,7 @@ def fit_station(
             *set_by("height"),
         )
         messages.append(assumed)
-    series, missing, removed = clean_station(
-        series, stuck_hours=rules.stuck_hours, min_month_coverage=rules.min_month_coverage
-    )
+    series, missing, removed = clean_station(series, rules)
     speed = np.where(fitted, weather.site(weather.node_weights(position)).speed(height), np.nan)
     modelled = WindSeries(
         frame=wind_frame(weather.index, speed), step=weather.step, source="the weather"
@@ -138,13 +164,21 @@ def fit_station(
     return StationFit(facts=facts, factors=factors, counts=counts, messages=doubts, wind=wind)
 
 
+class StationChoice(NamedTuple):
+    """A plant's nearest station, its distance [km], and why it is refused; empty if it is not."""
+
+    station: StationFit
+    distance: float
+    refusal: str
+
+
 def nearest_station(
     position: Position | None,
     stations: Sequence[StationFit],
     rules: StationRules,
     messages: list[Message],
 ) -> StationChoice:
-    """The station for a plant, under the rules of acceptance."""
+    """Judge the station nearest to a plant; the next one is never tried."""
     positions = np.array([(s.facts["latitude"], s.facts["longitude"]) for s in stations], float)
     if position is None or np.isnan(positions).any():
         if len(stations) > 1:
@@ -159,152 +193,22 @@ def nearest_station(
                 "without checking its distance.",
             )
         )
-        position, positions = (0.0, 0.0), np.full((1, 2), np.nan)
-    return choose_station(
-        position,
-        positions,
-        np.array([station.facts["r_after"] for station in stations], dtype=float),
-        min_correlation=rules.min_correlation,
-        max_distance=rules.max_distance_km,
-    )
+        station, away = stations[0], math.nan
+    else:
+        distances = distance(*position, *positions.T)
+        station, away = stations[int(distances.argmin())], float(distances.min())
+    if away >= rules.max_distance_km:
+        return StationChoice(station, away, "too far")
+    agrees = station.facts["r_after"] >= rules.min_correlation
+    return StationChoice(station, away, "" if agrees else "low correlation")
 
 
-FACTORS_VERSION = 1
-
-#: The tables of a fleet file that ``model`` holds, each under the keys of that file.
-_TABLES: dict[str, type[Settings]] = {
-    "height": Height,
-    "air": Air,
-    "power": Power,
-    "smoothing": Smoothing,
-    "wakes": Wakes,
-}
-_STATION_FACTS = (
-    *("name", "region", "latitude", "longitude", "height", "node_km", "missing", "removed"),
-    *("steps", "r_before", "r_after", "gain"),
-)
-
-
-@dataclass(eq=False)
-class PartFactors:
-    """What was fitted to one production; `monthly` has the factors of ``power`` and ``both``."""
-
-    speed: ScaledSpeed | None = None
-    monthly: dict[str, Floats] = field(default_factory=dict)
-
-
-def describe_model(fleet: Settings, weather: FleetWeather, fits: bool) -> dict[str, Any]:
-    """What factors are valid for: the `fleet`'s model, its weather, and whether it uses `fits`."""
-    model = fleet.model_dump(include=set(_TABLES), by_alias=True)
-    record = weather.record
-    heights = [channel.height for channel in record.find("speed")]
-    described = {"format": record.format if record.files else None, "heights": heights}
-    return plain(model | {"fits": fits, "weather": described})
-
-
-@dataclass(eq=False)
-class Factors:
-    """All the corrections of a run.
-
-    Attributes
-    ----------
-    parts : dict
-        By the farm or region that a production is ``of``; None is the whole fleet.
-    zone : str
-        Whose calendar months the monthly factors follow. Stations' factors are by UTC month and
-        by the UTC hour in which a step begins.
-    model : dict
-        From `describe_model`.
-    """
-
-    zone: str
-    model: dict[str, Any]
-    parts: dict[str | None, PartFactors] = field(default_factory=dict)
-    stations: list[StationFit] = field(default_factory=list)
-
-    def differences(self, model: dict[str, Any], stated_height: float | None) -> list[str]:
-        """The keys in which a later run's `model` is not the one that was fitted.
-
-        An option that the factors do not know of is taken to have had its default.
-        """
-        fitted = dict(self.model)
-        for key, kind in _TABLES.items():
-            if isinstance(table := fitted.get(key), dict):
-                fitted[key] = plain(kind().model_dump(by_alias=True)) | table
-        if _same_weather(fitted.get("weather"), model["weather"], stated_height):
-            fitted["weather"] = model["weather"]
-        return [key for key in model if fitted.get(key) != model[key]]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What ``factors.json`` holds."""
-        parts = [
-            {
-                "of": of,
-                "speed": part.speed and {"scale": part.speed.scale, "offset": part.speed.offset},
-                "monthly": part.monthly,
-            }
-            for of, part in self.parts.items()
-        ]
-        stations = [
-            {
-                "facts": {key: fit.facts[key] for key in _STATION_FACTS}
-                | {"warnings": fit.messages},
-                "messages": [message.stored() for message in fit.messages],
-                "factors": fit.factors,
-                "counts": fit.counts,
-            }
-            for fit in self.stations
-        ]
-        return plain(
-            {
-                **header("factors", FACTORS_VERSION),
-                "zone": self.zone,
-                "model": self.model,
-                "parts": parts,
-                "station_clock": {"zone": "UTC", "stamp": "start"},
-                "stations": stations,
-            }
-        )
-
-    @classmethod
-    def from_dict(cls, document: Any, source: str) -> Self:
-        """The inverse of `to_dict`; `source` names the document in errors."""
-        check_header(document, "factors", FACTORS_VERSION, source)
-        try:
-            parts = {
-                part["of"]: _part(part["speed"], part["monthly"]) for part in document["parts"]
-            }
-            stations = [_station(station) for station in document["stations"]]
-            return cls(str(document["zone"]), dict(document["model"]), parts, stations)
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
-            raise InputError(f"{source} does not hold usable factors: {error!r}.") from error
-
-
-def _same_weather(fitted: Any, now: dict[str, Any], stated_height: float | None) -> bool:
-    """Data in memory has no format, and release 1.0.0 stored heights before one was stated."""
-    if not isinstance(fitted, dict) or len({fitted.get("format"), now["format"]} - {None}) > 1:
-        return False
-    then, heights = Counter[Any](fitted.get("heights", ())), Counter(now["heights"])
-    return then == heights or then + Counter([stated_height]) == heights + Counter([None])
-
-
-def _part(speed: Mapping[str, Any] | None, monthly: Mapping[str, Any]) -> PartFactors:
-    scaled = ScaledSpeed(float(speed["scale"]), float(speed["offset"])) if speed else None
-    return PartFactors(scaled, {variant: _table(own, 12) for variant, own in monthly.items()})
-
-
-def _station(stored: Mapping[str, Any]) -> StationFit:
-    facts, coded = stored["facts"], list(map(Message.restore, stored.get("messages", ())))
-    return StationFit(
-        facts={key: np.nan if facts[key] is None else facts[key] for key in _STATION_FACTS},
-        factors=_table(stored["factors"], 12, 24),
-        counts=_table(stored["counts"], 12, 24),
-        messages=coded or as_messages(facts.get("warnings", ())),
-    )
-
-
-def _table(values: Any, *shape: int) -> Floats:
-    table = np.array(values, dtype=float)
-    if table.shape != shape or not (table >= 0).all():
-        raise ValueError(f"expected {' × '.join(map(str, shape))} numbers of zero or more")
-    return table
+def station_diagnostics(stations: pd.DataFrame) -> pd.DataFrame:
+    """Whether r before and after correction, or its gain, goes with node distance or with gaps."""
+    rows = []
+    for measure in ("r_before", "r_after", "gain"):
+        for cause in ("node_km", "missing"):
+            x, y = concurrent(*stations[[measure, cause]].to_numpy(dtype=float).T)
+            r = correlation(x, y)
+            rows.append((measure, cause, len(x), r, *correlation_test(r, len(x))))
+    return pd.DataFrame(rows, columns=["measure", "against", "n", "r", "t", "p"])

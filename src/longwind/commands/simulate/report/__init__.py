@@ -5,12 +5,8 @@ from pathlib import Path
 
 from longwind.commands.closing import closing
 from longwind.commands.output import Writers
-from longwind.commands.simulate.report.tables import (
-    energy_table,
-    headline_table,
-    long_term_text,
-    scope,
-)
+from longwind.commands.simulate.report.tables import energy_table, headline_table
+from longwind.commands.simulate.report.text import long_term_text, scope
 from longwind.commands.simulate.result import Simulation
 from longwind.core.stored import to_json
 from longwind.report.document import Document

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from longwind.core.arrays import Floats
 from longwind.core.statistics import correlation
 from longwind.core.timestamps import MONTH_NAMES
-from longwind.core.turbine import PowerCurve, RatioCurve
+from longwind.power.fleet.plants import FarmCurve
 from longwind.power.long_run import COMPLETE, LongRun
 from longwind.report.figures.general import distributions, hour_month_map, scatter
 from longwind.report.figures.style import (
@@ -63,16 +63,22 @@ def _draw_boxes(axes: Axes, samples: Mapping[str, Any], colours: list[str] | Non
     axes.grid(False, axis="x")
 
 
-def _valid_span(frame: pd.DataFrame) -> pd.DataFrame:
+def _valid_span(frame: pd.DataFrame | pd.Series) -> Any:
     return frame.loc[frame.first_valid_index() : frame.last_valid_index()]
 
 
 @styled
-def curves(power: Mapping[str, PowerCurve], losses: Mapping[str, RatioCurve]) -> Figure:
-    """Power per unit of capacity, and efficiencies."""
+def curves(curve: FarmCurve) -> Figure:
+    """Per unit of capacity, the first types' published curves and the one in use; efficiencies."""
+    speed, losses = np.arange(0, 35.01, 0.05), curve.efficiencies()
+    turbines = [group.turbine for group in curve.groups[:4]]
+    shares = {turbine.name: turbine.curve(speed) / turbine.nameplate for turbine in turbines}
+    used = curve.power(speed, turbines[0].density) / curve.capacity
+    if not any(np.allclose(used, share) for share in shares.values()):
+        shares["As simulated"] = used
     figure, axes = new_figure(1, 1 + bool(losses), height=2.4)
-    for order, (name, curve) in enumerate(power.items()):
-        axes[0].plot(curve.speed, 100 * curve.power, label=name, **line_style(order))
+    for order, (name, share) in enumerate(shares.items()):
+        axes[0].plot(speed, 100 * share, label=name, **line_style(order))
     axes[0].set(xlabel="Free wind speed at the hub [m/s]", ylabel="Power [% of capacity]")
     speed = np.arange(0, 25.1, 0.25)
     for name, loss in losses.items():
@@ -99,8 +105,7 @@ def regions(power: pd.DataFrame) -> Figure:
 def raw_record(raw: pd.Series, used: pd.Series) -> Figure:
     """All the production as it was read, under the part that the statistics use."""
     figure, (axes,) = new_figure(height=2.0)
-    used = used.loc[used.first_valid_index() : used.last_valid_index()]
-    for name, power, colour in (("as read", raw, ORANGE), ("used", used, BLUE)):
+    for name, power, colour in (("as read", raw, ORANGE), ("used", _valid_span(used), BLUE)):
         look = {"linewidth": 0.3 if len(raw) > 500 else 1, "drawstyle": "steps-post"}
         times = power.index.tz_localize(None)
         axes.plot(times, power / 1000, color=colour, label=name, rasterized=True, **look)

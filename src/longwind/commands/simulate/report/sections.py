@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from longwind.commands.simulate.report import figures, tables
+from longwind.commands.simulate.report import figures, tables, text
 from longwind.commands.simulate.result import Simulation
 from longwind.core.timestamps import DAY
 from longwind.power.catalogue import CREDIT
@@ -40,24 +40,24 @@ def sections(result: Simulation) -> Iterator[Section]:
     for check in result.checks[:_DETAILED]:
         yield Section(f"Validation: {check.name}", list(_validation(result, check)))
     yield Section("The long run", list(_long_run(result)))
-    yield Section("Limitations", [Bullets(list(tables.limitations(result)))])
+    yield Section("Limitations", [Bullets(list(text.limitations(result)))])
 
 
 def _summary(result: Simulation) -> Iterator[Block]:
     held, variant = result.totals(result.variant)["long_run"], f"variant “{result.variant}”"
     items = [
-        KeyFigure("Capacity", tables.scaled(result.final_capacity, "W")),
-        KeyFigure("Mean year", tables.scaled(1000 * held["annual_mwh"], "Wh"), variant),
+        KeyFigure("Capacity", text.scaled(result.final_capacity, "W")),
+        KeyFigure("Mean year", text.scaled(1000 * held["annual_mwh"], "Wh"), variant),
         KeyFigure("Capacity factor", percent(held["capacity_factor"]), variant),
     ]
     check = result.checks[0] if len(result.checks) == 1 else None
     if check and (scores := result.main_scores(check, HELD_OUT).get(result.variant)):
         error = percent(scores["relative_rmse"])
-        items.append(KeyFigure("Held-out error", error, f"{tables.rmse_name(check)}, {variant}"))
+        items.append(KeyFigure("Held-out error", error, f"{text.rmse_name(check)}, {variant}"))
     yield KeyFigures(items)
-    yield Paragraph(f"{tables.scope(result)} {tables.meanings(result)} {tables.losses(result)}")
+    yield Paragraph(f"{text.scope(result)} {text.meanings(result)} {text.losses(result)}")
     if check:
-        yield Paragraph(f"{tables.finding(result, check)} {tables.long_term_text(check)}".strip())
+        yield Paragraph(f"{text.finding(result, check)} {text.long_term_text(check)}".strip())
     yield Warnings.among(result.messages)
     yield tables.energy_table(result)
     if check:
@@ -70,7 +70,7 @@ def _summary(result: Simulation) -> Iterator[Block]:
 
 
 def _model(result: Simulation) -> Iterator[Block]:
-    yield Facts(tables.model_facts(result))
+    yield Facts(text.model_facts(result))
     yield tables.plant_table(result)
     if "node_km" in result.plants or result.plants["latitude"].nunique() > 1:
         marks = ["the plants"] + ["their nearest nodes"] * ("node_km" in result.plants)
@@ -80,10 +80,9 @@ def _model(result: Simulation) -> Iterator[Block]:
             partial(figures.fleet_map, result.plants, result.stations),
         )
     largest = "the largest plant" if len(result.plants) > 1 else result.name
-    yield Plot(
-        f"The power curve of {largest}{', and its wake efficiency' * bool(result.efficiencies)}.",
-        partial(figures.curves, result.curves, result.efficiencies),
-    )
+    wakes = ", and its wake efficiency" if result.largest_curve.efficiencies() else ""
+    caption = f"The power curve of {largest}{wakes}."
+    yield Plot(caption, partial(figures.curves, result.largest_curve))
     if not result.regions.empty:
         yield Plot(
             f"Monthly mean power of the largest regions, in the variant “{result.variant}”.",
@@ -172,12 +171,12 @@ def _validation(result: Simulation, check: ProductionCheck) -> Iterator[Block]:
         yield tables.factor_table(check)
     if found := check.long_term:
         forms = listing(
-            f"{tables.scaled(1000 * value, 'Wh')} in the {form} form"
+            f"{text.scaled(1000 * value, 'Wh')} in the {form} form"
             for form, value in found.forms.items()
         )
         yield Heading("Long-term production")
         yield Paragraph(
-            f"{tables.long_term_text(check)} That keeps the losses and downtime of those "
+            f"{text.long_term_text(check)} That keeps the losses and downtime of those "
             f"months. The index gives {forms}."
         )
         yield Plot(
