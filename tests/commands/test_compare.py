@@ -322,7 +322,7 @@ def test_a_checkpoint_is_never_served_stale(study, tmp_path, monkeypatch):
     ):
         changes |= change
         assert resumed(**changes) == []
-    monkeypatch.setattr("longwind.commands.compare.run.__version__", "99")
+    monkeypatch.setattr("longwind.commands.compare.checkpoints.__version__", "99")
     assert resumed(**changes) == []
 
     cut, edited, _ = sorted((tmp_path / "kept").iterdir())

@@ -7,9 +7,9 @@ from pytest import approx
 from longwind.synthesis.days import dates_of_years
 from longwind.synthesis.evaluation import (
     DAILY_EDGES,
+    Measures,
     errors,
     histogram,
-    measure,
     peak_hour_histogram,
     relative_rmse,
 )
@@ -51,7 +51,7 @@ def test_measures_agree_with_pandas():
     speed = 8 + 3 * np.sin(np.arange(730 * 24) / 20) + np.tile(np.arange(24) == 4, 730) / 20
     speed[1000:1030] = np.nan
     series = pd.Series(speed)
-    found = measure(speed.reshape(-1, 24), speed.reshape(-1, 24) / 20, DATES, 8, 6.0)
+    found = Measures(speed.reshape(-1, 24), speed.reshape(-1, 24) / 20, DATES, 8, 6.0)
     assert (found.mean, found.deviation) == approx((series.mean(), series.std()), rel=2e-3)
     assert found.persistence.step_deviation == approx(series.diff().std(), rel=1e-3)
     assert found.autocorrelation[[1, 60]] == approx([series.autocorr(k) for k in (1, 60)], abs=0.01)
@@ -64,16 +64,16 @@ def test_yearly_means_vary_by_their_complete_years_only():
     dates = dates_of_years(2001, 6)[:-100]
     level = np.array([6, 7, 8, 7, 7, 20])[dates.astype("M8[Y]").astype(int) - 31]
     speed = level[:, None] + np.tile([-1.0, 1.0], 12)
-    assert measure(speed, speed / 30, dates, 0, 3.5).yearly_deviation == approx(0.5**0.5)
+    assert Measures(speed, speed / 30, dates, 0, 3.5).yearly_deviation == approx(0.5**0.5)
 
 
 def test_errors_pair_each_year_with_the_synthetic_mean():
     def measured(factor):
-        return measure(speed, factor, DATES, 0, 3.5)
+        return Measures(speed, factor, DATES, 0, 3.5)
 
     speed = np.random.default_rng(0).uniform(0, 10, (730, 24))
     observed = np.repeat([0.3, 0.5], 365 * 24).reshape(-1, 24)
-    found = errors(measured(np.full((730, 24), 0.36)), measured(observed), observed, DATES)
+    found = errors(measured(np.full((730, 24), 0.36)), measured(observed))
     assert found.yearly_mbe == approx(-0.1)
     assert found.yearly_rmse == approx(np.sqrt((0.06**2 + 0.14**2) / 2) / 0.4)
     assert found.hourly_histogram_rmse == approx(np.sqrt(1.5 / 100) * 100, rel=1e-3)

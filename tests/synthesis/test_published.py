@@ -10,18 +10,13 @@ from scipy import stats
 from longwind import InputError
 from longwind.synthesis.autoregression import unit_scale
 from longwind.synthesis.days import cell_means, dates_of_years, shifted, through_the_year
-from longwind.synthesis.farms import TURBINES, farm_turbine
+from longwind.synthesis.farms import TURBINES, capacity_factors, farm_turbine
 from longwind.synthesis.model import draw
 from longwind.synthesis.options import DrawOptions
 from longwind.synthesis.preset import FARMS, PresetSite, preset_farms, preset_model
-from longwind.synthesis.published import (
-    SeaBreezeWaves,
-    Waves,
-    diurnal_term,
-    heavy_tailed,
-    light_tailed,
-)
+from longwind.synthesis.published import heavy_tailed, light_tailed
 from longwind.synthesis.site import ShearTable, day_and_night, fit_shear, sunrise_and_sunset
+from longwind.synthesis.waves import SeaBreezeWaves, Waves, diurnal_term
 
 DATES = dates_of_years(2001, 40)
 COLLGAR = FARMS[5]
@@ -29,8 +24,7 @@ COLLGAR = FARMS[5]
 
 def run(model, dates):
     speed = draw(model, DrawOptions(years=len(dates) // 365))[0][0]
-    pairs = zip(preset_farms(), speed, strict=True)
-    return speed, np.array([farm.capacity_factor(own, dates) for farm, own in pairs])
+    return speed, capacity_factors(preset_farms(), speed, dates)
 
 
 @pytest.fixture(scope="module")

@@ -67,8 +67,8 @@ def year_moments(values: Floats, dates: Days) -> tuple[float, float]:
     return float(mean), float(np.sqrt(np.vdot(weights, (known - mean) ** 2)))
 
 
-def shifted(values: Floats, hours: int, fill: float = np.nan) -> Floats:
-    """`values` (… × days × 24) on a clock that is `hours` ahead, with `fill` at the open end."""
+def shifted(values: Floats, hours: int) -> Floats:
+    """`values` (… × days × 24) on a clock that is `hours` ahead, with NaN at the open end."""
     flat = np.roll(values.reshape(*values.shape[:-2], -1), hours, axis=-1)
-    flat[..., slice(0, hours) if hours >= 0 else slice(hours, None)] = fill
+    flat[..., slice(0, hours) if hours >= 0 else slice(hours, None)] = np.nan
     return flat.reshape(values.shape)

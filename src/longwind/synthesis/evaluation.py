@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from longwind.core.arrays import Floats
+from longwind.core.arrays import Floats, Ints
 from longwind.core.climate import DAYS_IN_MONTH, group_mean, ratio
 from longwind.core.messages import Message, warning
 from longwind.core.parallel import track
@@ -26,7 +26,6 @@ from longwind.synthesis.farms import SiteFarm, capacity_factors
 from longwind.synthesis.model import WindModel, draw
 from longwind.synthesis.options import CLIMATE_YEARS, DrawOptions
 from longwind.synthesis.persistence import (
-    Persistence,
     correlation_matrix,
     daily_means,
     hourly_steps,
@@ -61,11 +60,12 @@ _MEASURED_YEARS = 100
 _YEARS_OF_OTHERS = (10, 40)
 
 
-@dataclass(frozen=True, eq=False)
 class Measures:
     """The statistics of one site's series. Speeds are in m/s, and histograms sum to 1.
 
-    Means and the histograms of hourly values give each month and hour its share of a year.
+    It takes speeds and capacity factors (days × 24 in UTC), and a lull is below `lull`. Means and
+    the histograms of hourly values give each month and hour its share of a year. Daily means are
+    those of UTC days, as in the files; the histograms use local days.
 
     Attributes
     ----------
@@ -73,80 +73,48 @@ class Measures:
         The amount of valid data.
     yearly_deviation : float
         The standard deviation of the means of calendar years; NaN for under five complete ones.
-    cycles, factor_cycles : array
-        Mean speed and capacity factor, by month and hour of local standard time.
+    kept : tuple
+        The statistics of `TOLERANCES`.
+    by_month, by_hour : array
+        Mean speeds from January, and from midnight in local standard time.
+    daily_factor, monthly_factor : array
+        The mean capacity factor of each of the `dates`, and of each calendar month.
     autocorrelation : array
         Of hourly speeds, at lags from 0 to `LONGEST_LAG` hours.
     ramp : float
         The change in capacity factor that one hour in a hundred exceeds.
     lulls : array
-        How many lulls a year last each of `LULL_HOURS` or longer.
+        How many lulls a year last each of `LULL_HOURS` or longer; `day_long_lulls` is for 24.
     mean_lull : float
         In hours.
     """
 
-    years: float
-    mean: float
-    deviation: float
-    yearly_deviation: float
-    persistence: Persistence
-    cycles: Floats
-    autocorrelation: Floats
-    speed_histogram: Floats
-    step_histogram: Floats
-    lulls: Floats
-    mean_lull: float
-    capacity_factor: float
-    ramp: float
-    factor_cycles: Floats
-    daily_histogram: Floats
-    peak_hour_histogram: Floats
-    hourly_histogram: Floats
+    def __init__(self, speed: Floats, factor: Floats, dates: Days, utc_offset: int, lull: float):
+        weights, self.dates = year_weights(speed, dates), dates
+        self.years = np.count_nonzero(weights) / (24 * DAYS_IN_MONTH.sum())
+        self.mean, self.deviation = year_moments(speed, dates)
+        self.yearly_deviation = _yearly_deviation(speed, dates)
+        self.persistence = steps, _, daily_correlation = persistence_of(speed)
+        self.kept = self.mean, self.deviation, steps, daily_correlation
+        cycles = np.roll(cell_means(speed, dates), utc_offset, axis=1)
+        self.by_month, self.by_hour = cycles.mean(axis=1), np.average(cycles, 0, DAYS_IN_MONTH)
+        self.autocorrelation = _autocorrelations(speed.ravel())
+        self.speed_histogram = histogram(speed, SPEED_EDGES, weights)
+        self.step_histogram = histogram(hourly_steps(speed), STEP_EDGES)
 
-    @property
-    def day_long_lulls(self) -> float:
-        """How many lulls a year last 24 hours or longer."""
-        return float(self.lulls[LULL_HOURS == 24][0])
+        lengths = lull_lengths(speed.ravel(), lull)
+        self.lulls = (lengths[:, None] >= LULL_HOURS).sum(axis=0) / self.years
+        self.day_long_lulls = np.count_nonzero(lengths >= 24) / self.years
+        self.mean_lull = float(lengths.mean()) if len(lengths) else math.nan
 
-    @property
-    def by_month(self) -> Floats:
-        """Mean speeds, January first."""
-        return self.cycles.mean(axis=1)
-
-    @property
-    def by_hour(self) -> Floats:
-        """Mean speeds, from midnight in local standard time."""
-        return np.average(self.cycles, axis=0, weights=DAYS_IN_MONTH)
-
-
-def measure(speed: Floats, factor: Floats, dates: Days, utc_offset: int, lull: float) -> Measures:
-    """Measure speeds and capacity factors (days × 24 in UTC); a lull is below `lull` [m/s].
-
-    Daily mean speeds are those of UTC days, as in the files; the histograms use local days.
-    """
-    weights, local = year_weights(speed, dates), shifted(factor, utc_offset)
-    lengths = lull_lengths(speed.ravel(), lull)
-    years = np.count_nonzero(weights) / (24 * DAYS_IN_MONTH.sum())
-    mean, deviation = year_moments(speed, dates)
-    return Measures(
-        years=years,
-        mean=mean,
-        deviation=deviation,
-        yearly_deviation=_yearly_deviation(speed, dates),
-        persistence=persistence_of(speed),
-        cycles=np.roll(cell_means(speed, dates), utc_offset, axis=1),
-        autocorrelation=_autocorrelations(speed.ravel()),
-        speed_histogram=histogram(speed, SPEED_EDGES, weights),
-        step_histogram=histogram(hourly_steps(speed), STEP_EDGES),
-        lulls=(lengths[:, None] >= LULL_HOURS).sum(axis=0) / years,
-        mean_lull=float(lengths.mean()) if len(lengths) else math.nan,
-        capacity_factor=float(np.nansum(weights * factor)),
-        ramp=float(np.quantile(np.abs(hourly_steps(factor)), 0.99)),
-        factor_cycles=np.roll(cell_means(factor, dates), utc_offset, axis=1),
-        daily_histogram=histogram(daily_means(local), DAILY_EDGES),
-        peak_hour_histogram=peak_hour_histogram(local),
-        hourly_histogram=histogram(factor, HOURLY_EDGES, weights),
-    )
+        local = shifted(factor, utc_offset)
+        self.capacity_factor = float(np.nansum(weights * factor))
+        self.ramp = float(np.quantile(np.abs(hourly_steps(factor)), 0.99))
+        self.daily_factor = daily_means(factor)
+        self.monthly_factor = np.roll(cell_means(factor, dates), utc_offset, axis=1).mean(axis=1)
+        self.daily_histogram = histogram(daily_means(local), DAILY_EDGES)
+        self.peak_hour_histogram = peak_hour_histogram(local)
+        self.hourly_histogram = histogram(factor, HOURLY_EDGES, weights)
 
 
 def histogram(values: Floats, edges: Floats, weights: Floats | None = None) -> Floats:
@@ -159,17 +127,19 @@ def histogram(values: Floats, edges: Floats, weights: Floats | None = None) -> F
 
 def peak_hour_histogram(factor: Floats) -> Floats:
     """The share of days that first reach their maximum in each hour; flat days are left out."""
-    counts = np.bincount(factor[np.ptp(factor, axis=1) > 0].argmax(axis=1), minlength=24)
-    return ratio(counts, counts.sum())
+    return histogram(factor[np.ptp(factor, axis=1) > 0].argmax(axis=1) + 0.5, np.arange(25.0))
 
 
 def _yearly_deviation(speed: Floats, dates: Days) -> float:
     # Counted by first days, since the dates of joined realisations repeat.
-    year, daily = np.cumsum(day_of_year(dates) == 1), daily_means(speed)
-    whole = np.bincount(year, ~np.isnan(daily)) >= _COVERAGE * 365
-    if np.count_nonzero(whole) < _FEWEST_YEARS:
-        return math.nan
-    return float(group_mean(daily, year, len(whole))[whole].std(ddof=1))
+    means = _covered_means(daily_means(speed), np.cumsum(day_of_year(dates) == 1), 365)
+    return float(means.std(ddof=1)) if len(means) >= _FEWEST_YEARS else math.nan
+
+
+def _covered_means(daily: Floats, period: Ints, days: int) -> Floats:
+    """The means of the numbered periods that have a value on nine tenths of their `days`."""
+    covered = np.bincount(period, ~np.isnan(daily)) >= _COVERAGE * days
+    return group_mean(daily, period, len(covered))[covered]
 
 
 def _autocorrelations(values: Floats) -> Floats:
@@ -199,27 +169,20 @@ def relative_rmse(simulated: Floats, observed: Floats) -> float:
     return rmse(simulated, observed) / float(known.mean()) if known.sum() else math.nan
 
 
-def errors(synthetic: Measures, observed: Measures, factor: Floats, dates: Days) -> Errors:
-    """Score a synthetic series against the record, whose capacity factors are `factor`.
+def errors(synthetic: Measures, observed: Measures) -> Errors:
+    """Score a synthetic series against the record.
 
     Synthetic years are not the record's years. So each of its years and months with nine tenths
     of its days is paired with the mean of the same calendar days over all synthetic years.
     """
-    daily = daily_means(factor)
-    expected = synthetic.factor_cycles.mean(axis=1)[month_of(dates)]
-    expected[np.isnan(daily)] = np.nan
-    scores = []
+    daily, dates, scores = observed.daily_factor, observed.dates, []
+    expected = np.where(np.isnan(daily), np.nan, synthetic.monthly_factor[month_of(dates)])
     for unit, days in (("Y", 365), ("M", 30)):
         period = dates.astype(f"datetime64[{unit}]").astype(np.int64)
-        period -= period[0]
-        enough = np.bincount(period, ~np.isnan(daily)) >= _COVERAGE * days
-        pair = [group_mean(values, period, len(enough))[enough] for values in (expected, daily)]
+        pair = [_covered_means(values, period - period[0], days) for values in (expected, daily)]
         scores += [relative_rmse(*pair), relative_bias(*pair)]
-    scores += [
-        relative_rmse(synthetic.daily_histogram, observed.daily_histogram),
-        relative_rmse(synthetic.peak_hour_histogram, observed.peak_hour_histogram),
-        relative_rmse(synthetic.hourly_histogram, observed.hourly_histogram),
-    ]
+    for name in ("daily_histogram", "peak_hour_histogram", "hourly_histogram"):
+        scores.append(relative_rmse(getattr(synthetic, name), getattr(observed, name)))
     return Errors(*scores)
 
 
@@ -231,39 +194,22 @@ class Correlations(NamedTuple):
     hourly_power: Floats
 
 
-def correlations(speed: Floats, factor: Floats) -> Correlations:
-    """From speeds and capacity factors, sites × days × 24."""
-    series = daily_means(speed), speed.reshape(len(speed), -1), factor.reshape(len(speed), -1)
-    return Correlations(*map(correlation_matrix, series))
-
-
-def kept_statistics(measures: Measures) -> tuple[float, float, float, float]:
-    """The statistics of `TOLERANCES`."""
-    steps, _, daily_correlation = measures.persistence
-    return measures.mean, measures.deviation, steps, daily_correlation
-
-
 @dataclass(frozen=True, eq=False)
 class SiteEvaluation:
     """One site's measures, by series: ``observed`` if there is a record, then each method.
 
-    `lull_speed` is the speed below which a lull lasts [m/s], and `errors` are by method.
+    `lull_speed` is the speed below which a lull lasts [m/s].
     """
 
     name: str
     lull_speed: float
     measures: dict[str, Measures]
-    errors: dict[str, Errors]
 
-    def kept(self, method: str) -> Iterator[tuple[float, float]]:
-        """Each statistic of `TOLERANCES`, in a method's series and in the record."""
-        return zip(
-            *(kept_statistics(self.measures[key]) for key in (method, OBSERVED)), strict=True
-        )
-
-    def departures(self, method: str) -> list[float]:
-        """Synthetic / observed − 1, for each statistic of `TOLERANCES`."""
-        return [found / wanted - 1 for found, wanted in self.kept(method)]
+    @property
+    def errors(self) -> dict[str, Errors]:
+        """Each method's errors against the record, if there is one."""
+        seen, series = self.measures.get(OBSERVED), self.measures.items()
+        return {label: errors(own, seen) for label, own in series if seen and own is not seen}
 
 
 @dataclass(frozen=True, eq=False)
@@ -292,14 +238,22 @@ class Evaluation:
         for site in self.sites:
             if OBSERVED not in site.measures:
                 continue
-            pairs = zip(TOLERANCES.items(), site.kept(self.method), strict=True)
+            own, seen = site.measures[self.method], site.measures[OBSERVED]
+            kept = zip(TOLERANCES.items(), own.kept, seen.kept, strict=True)
             missed = [
                 f"the {name} is {found:.2f} against {wanted:.2f}"
-                for (name, limit), (found, wanted) in pairs
+                for (name, limit), found, wanted in kept
                 if abs(found - wanted) > slack * max(limit * abs(wanted), 0.02)
                 and (centred or name != "mean")
             ]
-            missed += _missed_lulls(site, site.measures[self.method], site.measures[OBSERVED])
+            # The number of day-long lulls must be out by half, and by more than chance.
+            ours, theirs = own.day_long_lulls, seen.day_long_lulls
+            chance = np.sqrt(ours / own.years + max(ours, theirs) / seen.years)
+            if abs(ours - theirs) > max(min(ours, theirs) / 2, 3 * chance):
+                missed.append(
+                    f"lulls below {site.lull_speed:g} m/s that last a day or more come "
+                    f"{ours:.1f} times a year against {theirs:.1f}"
+                )
             if missed:
                 yield warning(
                     "synthesis.departure",
@@ -314,18 +268,6 @@ class Evaluation:
             )
 
 
-def _missed_lulls(site: SiteEvaluation, found: Measures, wanted: Measures) -> list[str]:
-    """Say so if the number of day-long lulls is out by half, and by more than chance."""
-    ours, theirs = found.day_long_lulls, wanted.day_long_lulls
-    chance = np.sqrt(ours / found.years + max(ours, theirs) / wanted.years)
-    if abs(ours - theirs) <= max(min(ours, theirs) / 2, 3 * chance):
-        return []
-    return [
-        f"lulls below {site.lull_speed:g} m/s that last a day or more come {ours:.1f} times a year "
-        f"against {theirs:.1f}"
-    ]
-
-
 def evaluate(
     model: WindModel,
     others: Sequence[WindModel],
@@ -338,30 +280,24 @@ def evaluate(
     """Measure the records, the `speed` that `model` gave, and one run of each of the `others`."""
     years = len(dates) // 365
     kept = speed[: max(1, _MEASURED_YEARS // years)]
-    series = {model.method: _end_to_end(kept, dates)}
-    if records is not None:
-        series = {OBSERVED: (records.speed, records.dates), **series}
+    series = {} if records is None else {OBSERVED: (records.speed, records.dates)}
+    series[model.method] = _end_to_end(kept, dates)
     trial = DrawOptions(years=int(np.clip(years, *_YEARS_OF_OTHERS)), seed=seed)
     series |= {other.method: _end_to_end(*draw(other, trial)) for other in others}
 
     first, first_dates = next(iter(series.values()))
     sites = [
-        SiteEvaluation(farm.site.name, lull_speed(year_moments(own, first_dates)[0]), {}, {})
+        SiteEvaluation(farm.site.name, lull_speed(year_moments(own, first_dates)[0]), {})
         for farm, own in zip(farms, first, strict=True)
     ]
-    between, observed = {}, None
+    between = {}
     for label, (values, days) in track(series.items(), "Measuring series", len(series)):
         factors = capacity_factors(farms, values, days)
-        for number, site in enumerate(sites):
-            own = measure(values[number], factors[number], days, model.utc_offset, site.lull_speed)
-            site.measures[label] = own
-            if observed is not None:
-                seen = site.measures[OBSERVED]
-                site.errors[label] = errors(own, seen, observed[number], first_dates)
+        for site, own, factor in zip(sites, values, factors, strict=True):
+            site.measures[label] = Measures(own, factor, days, model.utc_offset, site.lull_speed)
         if len(sites) > 1:
-            between[label] = correlations(values, factors)
-        if label == OBSERVED:
-            observed = factors
+            rows = (one.reshape(len(sites), -1) for one in (daily_means(values), values, factors))
+            between[label] = Correlations(*map(correlation_matrix, rows))
     return Evaluation(model.method, len(kept) * years, sites, between)
 
 

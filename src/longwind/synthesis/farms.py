@@ -98,23 +98,17 @@ class SiteFarm:
     turbine: FarmTurbine
     count: int = 1
     hub_height: float | None = None
+    messages: Sequence[Message] = ()
 
     @property
     def capacity(self) -> float:
         """Rated output [kW]."""
         return self.count * self.turbine.nameplate
 
-    def capacity_factor(self, speed: Floats, dates: Days) -> Floats:
-        """Output over rated output, from the site's speeds (days × 24)."""
-        if self.hub_height and self.site.height and self.site.shear:
-            exponent = self.site.shear.exponent(speed, dates)
-            speed = power_law(self.hub_height, speed, self.site.height, exponent)
-        return self.turbine.curve(speed)
-
 
 def place_farm(
     site: ModelSite, turbine: FarmTurbine, count: int, hub_height: float | None, shear: float | None
-) -> tuple[SiteFarm, list[Message]]:
+) -> SiteFarm:
     """A farm whose wind reaches the hub by the exponent `shear`, by the site's own, or by 1/7."""
     messages = []
     if hub_height and site.height is None:
@@ -133,11 +127,15 @@ def place_farm(
             )
         )
     if shear is not None:
-        site = site.model_copy(update={"shear": ShearTable.constant(shear)})
-    return SiteFarm(site, turbine, count, hub_height or site.height), messages
+        site = site.model_copy(update={"shear": ShearTable.steady(shear)})
+    return SiteFarm(site, turbine, count, hub_height or site.height, messages)
 
 
 def capacity_factors(farms: Sequence[SiteFarm], speed: Floats, dates: Days) -> Floats:
     """Each farm's hourly capacity factor, from speeds that are sites × days × 24."""
-    pairs = zip(farms, speed, strict=True)
-    return np.array([farm.capacity_factor(own, dates) for farm, own in pairs])
+    factors = []
+    for farm, own in zip(farms, speed, strict=True):
+        if farm.hub_height and (site := farm.site).height and site.shear:
+            own = power_law(farm.hub_height, own, site.height, site.shear.exponent(own, dates))
+        factors.append(farm.turbine.curve(own))
+    return np.array(factors)

@@ -93,7 +93,9 @@ def fit_marginal(speed: Floats, dates: Days) -> tuple[Marginal, Floats]:
     tail = _TAIL_HOURS / np.count_nonzero(valid)
 
     def with_curve(location: Floats) -> Marginal:
-        curve = _curve(_share_below(location, scale), rank, levels, tail)
+        # The share of the year in which μ + σ·z is below each of SCORES.
+        below = ndtr((SCORES[:, None, None] - _SEASON @ location) / (_SEASON @ scale))
+        curve = _curve(below.mean(axis=2) @ DAY_SHARES, rank, levels, tail)
         return _with_moments(Marginal(location=location, scale=scale, speeds=curve), *moments)
 
     marginal = with_curve(_TO_MID_MONTH @ location)
@@ -107,12 +109,6 @@ def _smoothed(table: Floats) -> Floats:
     for axis in (0, 1):
         table = (np.roll(table, 1, axis) + 2 * table + np.roll(table, -1, axis)) / 4
     return table
-
-
-def _share_below(location: Floats, scale: Floats) -> Floats:
-    """The share of the year in which μ + σ·z is below each of `SCORES`."""
-    normal = (SCORES[:, None, None] - _SEASON @ location) / (_SEASON @ scale)
-    return ndtr(normal).mean(axis=2) @ DAY_SHARES
 
 
 def _curve(below: Floats, rank: Floats, levels: Floats, tail: float) -> Floats:

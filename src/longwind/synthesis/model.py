@@ -16,19 +16,11 @@ from longwind.core.paths import user_path
 from longwind.core.series import SeriesLike, as_series
 from longwind.core.stored import header, read_json, to_json, write_atomically
 from longwind.core.timestamps import DAY, HOUR, from_nanoseconds
+from longwind.synthesis import published, waves
 from longwind.synthesis.days import Days, dates_of_years
 from longwind.synthesis.marginal import Marginal
 from longwind.synthesis.options import DrawOptions, FitOptions, UtcOffset
-from longwind.synthesis.published import (
-    Autoregression,
-    FittedWaves,
-    IndependentWeibull,
-    Published,
-    PublishedSite,
-    SeaBreezeWaves,
-    fit_independent,
-    fit_published,
-)
+from longwind.synthesis.published import IndependentWeibull, Published
 from longwind.synthesis.records import Records, lay_out
 from longwind.synthesis.site import ModelSite, Parameters, ShearTable
 from longwind.synthesis.spectral import Spectral, fit_spectral
@@ -44,11 +36,11 @@ STORED_KEYS = {
     Spectral: "method marginals edges variance coherence bursts stirring",
     Marginal: "location scale speeds",
     Published: "method sites mixing utc_offset",
-    PublishedSite: "season daily daily_deviation lowest_level highest_level waves hourly "
-    "hourly_deviation beta",
-    Autoregression: "coefficients scale",
-    SeaBreezeWaves: "kind latitude coast_distance",
-    FittedWaves: "kind peak_shares period amplitude_offset amplitude_slope amplitude_scatter",
+    published.PublishedSite: "season daily daily_deviation lowest_level highest_level waves "
+    "hourly hourly_deviation beta",
+    published.Autoregression: "coefficients scale",
+    waves.SeaBreezeWaves: "kind latitude coast_distance",
+    waves.FittedWaves: "kind peak_shares period amplitude_offset amplitude_slope amplitude_scatter",
     IndependentWeibull: "method season shape",
 }
 
@@ -242,9 +234,9 @@ def fit_records(records: Records, method: str) -> WindModel:
         records.require_simultaneous()
         process = fit_spectral(records.speed, records.dates)
     elif method == "weibull":
-        process = fit_independent(records.speed, records.dates)
+        process = published.fit_independent(records.speed, records.dates)
     else:
-        process = fit_published(records, normal=method == "normal-residual")
+        process = published.fit_published(records, normal=method == "normal-residual")
         if not records.simultaneous:
             warnings.append(
                 warning(
@@ -253,12 +245,8 @@ def fit_records(records: Records, method: str) -> WindModel:
                     "in south-west Australia.",
                 )
             )
-    return WindModel(
-        sites=records.sites,
-        process=process,
-        utc_offset=records.utc_offset,
-        warnings=tuple(warnings),
-    )
+    sites, offset = records.sites, records.utc_offset
+    return WindModel(sites=sites, process=process, utc_offset=offset, warnings=tuple(warnings))
 
 
 def load_model(path: str | PathLike[str]) -> WindModel:

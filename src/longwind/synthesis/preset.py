@@ -10,21 +10,14 @@ from longwind.core.arrays import Floats
 from longwind.core.errors import require_choice
 from longwind.core.messages import warning
 from longwind.core.settings import HubHeight, Settings
+from longwind.synthesis import published
 from longwind.synthesis.days import dates_of_years
 from longwind.synthesis.farms import TURBINES, FarmTurbine, SiteFarm
 from longwind.synthesis.model import WindModel
 from longwind.synthesis.options import METHODS
-from longwind.synthesis.published import (
-    WINTER,
-    Autoregression,
-    IndependentWeibull,
-    Published,
-    PublishedSite,
-    SeaBreezeWaves,
-    fit_independent,
-    kernel_mixing,
-)
-from longwind.synthesis.site import ModelSite, ShearTable, day_and_night, published_shear
+from longwind.synthesis.published import Autoregression, Published, PublishedSite
+from longwind.synthesis.site import ModelSite, day_and_night, published_shear
+from longwind.synthesis.waves import WINTER, SeaBreezeWaves
 
 HEIGHT, UTC_OFFSET = 50.0, 8
 
@@ -89,17 +82,17 @@ def preset_model(sites: Sequence[PresetSite] = FARMS, method: str = "published")
     require_choice("method for a preset", method, METHODS[1:])
     parts = [_parameters(site) for site in sites]
     normal = method == "normal-residual"
-    process: Published | IndependentWeibull = Published(
+    process: Published | published.IndependentWeibull = Published(
         method="normal-residual" if normal else "published",
         sites=tuple(part.model_copy(update={"beta": None}) if normal else part for part in parts),
-        mixing=kernel_mixing(_separations(sites)),
+        mixing=published.kernel_mixing(_separations(sites)),
         utc_offset=UTC_OFFSET,
     )
     if method == "weibull":
         # The paper gives no shape, so it is fitted to every third hour of a fixed run.
         dates = dates_of_years(2001, 20)
-        speed = process.draw(dates, np.random.default_rng(0))
-        process = fit_independent(speed[..., ::3], dates, np.array([part.season for part in parts]))
+        speed = process.draw(dates, np.random.default_rng(0))[..., ::3]
+        process = published.fit_independent(speed, dates, np.array([p.season for p in parts]))
     return WindModel(
         sites=tuple(map(_site, sites)),
         process=process,
@@ -155,20 +148,12 @@ def _parameters(site: PresetSite) -> PublishedSite:
 
 
 def _site(site: PresetSite) -> ModelSite:
-    return ModelSite(
-        name=site.name,
-        height=HEIGHT,
-        latitude=site.latitude,
-        longitude=site.longitude,
-        shear=_shear(site),
-    )
-
-
-def _shear(site: PresetSite) -> ShearTable:
     f = site.coast_distance / (50 + site.coast_distance)
     winter = np.cos(np.pi * (np.arange(1, 13) - 6) / 6)
     gamma = np.broadcast_arrays(
         0.005 * (1 - winter) * (1 - f), 0.056 + 0.0625 * f, 0.01 + 0.1 * f, 0.005 + 0.08125 * f
     )
     base = 0.11 + 0.0625 * f + 0.02 * winter
-    return published_shear(*day_and_night(site.latitude, site.longitude), base, np.array(gamma))
+    place = {"latitude": site.latitude, "longitude": site.longitude}
+    shear = published_shear(*day_and_night(**place), base, np.array(gamma))
+    return ModelSite(name=site.name, height=HEIGHT, shear=shear, **place)

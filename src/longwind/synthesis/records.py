@@ -84,12 +84,8 @@ def lay_out(series: Mapping[str, WindSeries], utc_offset: int | None = None) -> 
     messages: list[Message] = []
     for (name, one), own in zip(series.items(), speed, strict=True):
         _require_enough(name, own, dates)
-        messages += _findings(name, one, own, dates)
-        shear, column = _measured_shear(name, one, own, dates)
-        if shear:
-            messages.append(
-                note("synthesis.shear", f"The shear of {name} uses {one.height:g} m and {column}.")
-            )
+        shear, found = _measured_shear(name, one, own, dates)
+        messages += [*_findings(name, one, own, dates), *found]
         place = {"latitude": one.latitude, "longitude": one.longitude}
         sites.append(ModelSite(name=name, height=one.height or None, shear=shear, **place))
     if utc_offset is None:
@@ -198,11 +194,11 @@ def _findings(name: str, series: WindSeries, speed: Floats, dates: Days) -> Iter
 
 def _measured_shear(
     name: str, series: WindSeries, speed: Floats, dates: Days
-) -> tuple[ShearTable | None, str]:
-    """The shear towards the nearest other height that will give one, and that height's column."""
+) -> tuple[ShearTable | None, list[Message]]:
+    """The shear towards the nearest other height that will give one, and a note of its column."""
     height, latitude, longitude = series.height, series.latitude, series.longitude
     if series.record is None or not height:
-        return None, ""
+        return None, []
     position = None if latitude is None or longitude is None else (latitude, longitude)
     others = {
         channel.name: channel.height
@@ -216,5 +212,6 @@ def _measured_shear(
         frame = wind_frame(table.index, table[column].to_numpy())
         other = _by_day(*_hourly(name, replace(series, frame=frame)), dates)
         if shear := fit_shear(speed, height, other, others[column], dates, position):
-            return shear, column
-    return None, ""
+            used = note("synthesis.shear", f"The shear of {name} uses {height:g} m and {column}.")
+            return shear, [used]
+    return None, []

@@ -1,4 +1,4 @@
-"""What a model knows about a site besides its wind: its position, height and shear.
+"""The base of a model's checked parameters, and those of a site: position, height and shear.
 
 The shear exponent is that of Laslett, Creagh and Jennings (2016), by month, hour and speed.
 """
@@ -14,6 +14,9 @@ from longwind.core.climate import group_mean
 from longwind.power.height import hourly_exponent
 from longwind.synthesis.days import MID_MONTH, Days, cells_of, month_of
 from longwind.synthesis.options import HIGHEST_EXPONENT
+
+_LEAST_SPEED = 3.0
+_HOURS_IN_EACH_MONTH = 100
 
 
 def shaped(*shape: int | None) -> GetPydanticSchema:
@@ -47,10 +50,6 @@ class Parameters(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-_LEAST_SPEED = 3.0
-_HOURS_IN_EACH_MONTH = 100
-
-
 class ShearTable(Parameters):
     """α = `offset` + `slope`·v within [0, 0.7], by month and hour in UTC; v is in m/s."""
 
@@ -58,14 +57,24 @@ class ShearTable(Parameters):
     slope: MonthByHour
 
     @classmethod
-    def constant(cls, exponent: float) -> Self:
-        """The same exponent always."""
+    def steady(cls, exponent: float | Floats) -> Self:
+        """An exponent that the speed does not change: one value, or one for each month and hour."""
         return cls(offset=np.full((12, 24), exponent), slope=np.zeros((12, 24)))
 
     def exponent(self, speed: Floats, dates: Days) -> Floats:
         """α for speeds (days × 24)."""
         month = month_of(dates)
         return np.clip(self.offset[month] + self.slope[month] * speed, 0, HIGHEST_EXPONENT)
+
+
+class ModelSite(Parameters):
+    """A site's name, the height of its speeds [m], its position [degrees] and its shear."""
+
+    name: str
+    height: float | None = Field(default=None, gt=0)
+    latitude: float | None = None
+    longitude: float | None = None
+    shear: ShearTable | None = None
 
 
 def sunrise_and_sunset(latitude: float, longitude: float, utc_offset: int) -> tuple[Floats, Floats]:
@@ -136,22 +145,10 @@ def fit_shear(
     exponent = hourly_exponent(*lower, *upper)[0]
     if position is None:
         means = group_mean(exponent, cells, 288).reshape(12, 24)
-        offset = np.where(np.isnan(means), group_mean(exponent, month, 12)[:, None], means)
-        return ShearTable(offset=offset, slope=np.zeros((12, 24)))
+        monthly = group_mean(exponent, month, 12)[:, None]
+        return ShearTable.steady(np.where(np.isnan(means), monthly, means))
     tables = day_and_night(*position)
     day, night = (table.ravel()[cells] for table in tables)
-    terms = np.column_stack(
-        [np.eye(12)[month], day * (speed - 5), -day, night, night * (8 - speed)]
-    )
-    solution = np.linalg.lstsq(terms, exponent, rcond=None)[0]
+    terms = [np.eye(12)[month], day * (speed - 5), -day, night, night * (8 - speed)]
+    solution = np.linalg.lstsq(np.column_stack(terms), exponent, rcond=None)[0]
     return published_shear(*tables, solution[:12], solution[12:])
-
-
-class ModelSite(Parameters):
-    """A site's name, the height of its speeds [m], its position [degrees] and its shear."""
-
-    name: str
-    height: float | None = Field(default=None, gt=0)
-    latitude: float | None = None
-    longitude: float | None = None
-    shear: ShearTable | None = None

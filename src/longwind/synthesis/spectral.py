@@ -30,6 +30,7 @@ from longwind.synthesis.persistence import (
     stirred,
 )
 from longwind.synthesis.site import Array2D, Parameters, Vector, shaped
+from longwind.synthesis.spectrum import Complexes
 
 # The periods [h] about which the spectrum may be raised or lowered.
 _HINGES = np.array([240.0, 60.0, 18.0, 5.0])
@@ -195,12 +196,8 @@ def _smooth_kurtosis(terms: Floats) -> float:
 
 
 def _with_correlation(
-    coherence: spectrum.Complexes,
-    variance: Floats,
-    edges: Floats,
-    terms: list[Floats],
-    wanted: Floats,
-) -> spectrum.Complexes:
+    coherence: Complexes, variance: Floats, edges: Floats, terms: list[Floats], wanted: Floats
+) -> Complexes:
     """`coherence` moved until daily means have the `wanted` correlations between sites."""
     deviation = [
         Expectation(own, own).persistence(spectrum.correlations(shares, edges)).daily_deviation

@@ -114,17 +114,9 @@ def run_site(task: SiteTask) -> dict[str, Any] | None:
 
 def _campaigns(task: SiteTask, scored: WindSeries) -> Iterable[Campaign]:
     study = task.study
-    campaigns = [
-        campaign
-        for months in study.months
-        for campaign in find_campaigns(
-            scored.index,
-            scored.step,
-            months,
-            spacing=study.spacing,
-            min_coverage=study.min_coverage,
-        )
-    ][task.part :: task.parts]
+    rules: dict[str, Any] = {"spacing": study.spacing, "min_coverage": study.min_coverage}
+    found = (find_campaigns(scored.index, scored.step, months, **rules) for months in study.months)
+    campaigns = [campaign for some in found for campaign in some][task.part :: task.parts]
     return track(campaigns, "Campaigns", len(campaigns)) if task.parts == 1 else campaigns
 
 
@@ -143,22 +135,17 @@ def _shift_notes(first: float, *further: float) -> Iterator[Message]:
 def _describe(trials: Trials) -> dict[str, Any]:
     scored = trials.scored
     timestamps = nanoseconds(scored.index)
+    references = []
+    for entry in trials.references:
+        r = correlation(scored.speed, values_at(nanoseconds(entry.index), entry.speed, timestamps))
+        references.append({"source": entry.source, "height": entry.height, "correlation": r})
     return {
         "first_utc": scored.index[0],
         "last_utc": scored.index[-1],
         "step_minutes": scored.step.total_seconds() / 60,
         "years": len(timestamps) * (scored.step.value / YEAR),
         "mean_speed": scored.speed.mean(),
-        "references": [
-            {
-                "source": entry.source,
-                "height": entry.height,
-                "correlation": correlation(
-                    scored.speed, values_at(nanoseconds(entry.index), entry.speed, timestamps)
-                ),
-            }
-            for entry in trials.references
-        ],
+        "references": references,
         "bias_factors": _bias_factors(scored, trials.references[0]),
     }
 

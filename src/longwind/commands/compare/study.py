@@ -59,11 +59,6 @@ class Method(Settings):
         settings = ", ".join(f"{key}={value}" for key, value in (self.model_extra or {}).items())
         return self.label or (f"{name} ({settings})" if settings else name)
 
-    def spelt_out(self) -> dict[str, Any]:
-        """A table that gives the same method, whatever the defaults."""
-        estimator = self.estimator()
-        return {"name": estimator_name(estimator), "label": self.title, **estimator.settings()}
-
 
 class StudySite(Settings):
     """A long measured record and its references, best first.
@@ -151,7 +146,8 @@ class Study(Settings):
 
     def spelt_out(self) -> Self:
         """The study as it is stored, with each method's name and all of its settings."""
-        methods = [method.spelt_out() for method in self.methods if method.name != BASELINE]
+        tried = ((m.title, m.estimator()) for m in self.methods if m.name != BASELINE)
+        methods = [{"name": estimator_name(e), "label": name, **e.settings()} for name, e in tried]
         return self.changed(methods=methods)
 
 

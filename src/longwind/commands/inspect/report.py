@@ -29,15 +29,10 @@ _MOST_YEARS = 6
 def terminal_text(result: Result) -> str:
     """What was read, the coverage by month, and what cleaning would remove."""
     found = result.to_dict()
-    if found["kind"] == "series":
-        parts = [
-            _facts(_series_facts(found)),
-            _coverage(found["coverage_by_month"]),
-            _removals(found["prepared"]["removed"]),
-        ]
-    else:
-        parts = [_facts(_table_facts(found))]
-    return "\n\n".join(parts).replace(NO_BREAK, " ")
+    if found["kind"] != "series":
+        return _facts(_table_facts(found)).replace(NO_BREAK, " ")
+    tables = _coverage(found["coverage_by_month"]), _removals(found["prepared"]["removed"])
+    return "\n\n".join([_facts(_series_facts(found)), *tables]).replace(NO_BREAK, " ")
 
 
 def _facts(facts: dict[str, str]) -> str:
@@ -107,13 +102,12 @@ def _coverage(months: dict[str, float]) -> str:
         shown = round(100 * share) if share in (0, 1) else min(max(round(100 * share), 1), 99)
         years.setdefault(month[:4], [""] * 12)[int(month[5:]) - 1] = str(shown)
     rows = [[year, *cells] for year, cells in years.items()]
-    if len(rows) <= _MOST_YEARS:
-        return text_table([["Coverage, %", *MONTH_NAMES], *rows])
-    gappy = [row for row in rows if set(row[1:]) - {"100", ""}]
-    if not gappy:
-        return f"Every month of these {len(rows)} years is complete."
-    table = text_table([["Coverage, %", *MONTH_NAMES], *gappy])
-    return table + ("\nThe other years are complete." if len(gappy) < len(rows) else "")
+    if len(rows) > _MOST_YEARS:
+        rows = [row for row in rows if set(row[1:]) - {"100", ""}]
+    if not rows:
+        return f"Every month of these {len(years)} years is complete."
+    table = text_table([["Coverage, %", *MONTH_NAMES], *rows])
+    return table + ("\nThe other years are complete." if len(rows) < len(years) else "")
 
 
 def _removals(removed: list[dict[str, Any]]) -> str:

@@ -1,16 +1,13 @@
 """What was understood of a file, and what cleaning would do to it."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from longwind.commands.result import Result
-from longwind.core.arrays import Floats
 from longwind.core.climate import by_month
-from longwind.core.series import Record, WindSeries
+from longwind.core.series import Channel, WindSeries
 from longwind.io.tab import FrequencyTable
 from longwind.prepare.consistency import ReferenceCheck
 from longwind.prepare.site import PreparedSite
@@ -22,19 +19,14 @@ class Inspection(Result):
 
     format = "inspection"
 
-    record: Record
     site: PreparedSite
     consistency: ReferenceCheck
 
-    @property
-    def series(self) -> WindSeries:
-        """The chosen speed and direction, before quality control."""
-        return self.site.raw
-
     def _numbers(self) -> dict[str, Any]:
-        series, record = self.series, self.record
+        series, record = self.site.raw, self.site.raw.record
+        assert record is not None
         steps = (series.index[-1] - series.index[0]) / series.step + 1
-        valid = np.count_nonzero(~np.isnan(series.speed))
+        valid = series.frame["speed"].count()
         minutes = series.step.total_seconds() / 60
         months = by_month(series.index, series.speed, series.step)["coverage"]
         return {
@@ -55,27 +47,14 @@ class Inspection(Result):
             "speed_column": series.speed_column,
             "direction_column": series.direction_column,
             "height": series.height,
-            "mean_speed": _mean(series.speed),
+            "mean_speed": _mean(series),
             "coverage": min(valid / steps, 1.0),
             "coverage_by_month": dict(zip(months.index.strftime("%Y-%m"), months, strict=True)),
-            "channels": self._channels(),
+            "channels": [_channel(channel, record.table) for channel in record.channels],
             "counts": record.counts,
-            "prepared": {**self.site.to_dict(), "mean_speed": _mean(self.site.series.speed)},
+            "prepared": {**self.site.to_dict(), "mean_speed": _mean(self.site.series)},
             "consistency": self.consistency.to_dict(),
         }
-
-    def _channels(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "name": channel.name,
-                "quantity": channel.quantity,
-                "statistic": channel.statistic,
-                "height": channel.height,
-                "bearing": channel.bearing,
-                "valid_rows": self.record.table[channel.name].count(),
-            }
-            for channel in self.record.channels
-        ]
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -105,9 +84,19 @@ class TableInspection(Result):
         }
 
 
-def _mean(values: Floats) -> float:
-    valid = values[~np.isnan(values)]
-    return float(valid.mean()) if len(valid) else math.nan
+def _channel(channel: Channel, table: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "name": channel.name,
+        "quantity": channel.quantity,
+        "statistic": channel.statistic,
+        "height": channel.height,
+        "bearing": channel.bearing,
+        "valid_rows": table[channel.name].count(),
+    }
+
+
+def _mean(series: WindSeries) -> float:
+    return float(series.frame["speed"].dropna().mean())
 
 
 def _iso(stamp: pd.Timestamp) -> str:

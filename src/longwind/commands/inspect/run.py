@@ -35,14 +35,8 @@ def run(settings: InspectSettings) -> Inspection | TableInspection:
     series = select(read_record(source.path, source, "site"), source)
     site = prepare_site(series, settings, allow_empty=True)
     check = check_reference(site.series)
-    assert series.record is not None
-    return Inspection(
-        run=Run("inspect"),
-        record=series.record,
-        site=site,
-        consistency=check,
-        **by_level([*series.messages, *site.messages, *check.messages], list),
-    )
+    messages = by_level([*series.messages, *site.messages, *check.messages], list)
+    return Inspection(run=Run("inspect"), site=site, consistency=check, **messages)
 
 
 def _looks_like_tab(path: Path) -> bool:

@@ -12,7 +12,7 @@ from longwind.core.arrays import Floats
 from longwind.core.errors import InputError
 from longwind.core.parallel import track
 from longwind.synthesis.autoregression import Order, rank_orders
-from longwind.synthesis.days import Days, day_of_year
+from longwind.synthesis.days import Days
 from longwind.synthesis.evaluation import LULL_HOURS, Evaluation, Measures
 from longwind.synthesis.farms import SiteFarm, capacity_factors
 from longwind.synthesis.model import WindModel, as_frame
@@ -73,30 +73,6 @@ class Synthesis(Result):
             columns=[site.name for site in self.model.sites],
         )
 
-    @property
-    def capacity(self) -> float:
-        """The rated output of all farms together [kW]."""
-        return sum(farm.capacity for farm in self.farms)
-
-    @property
-    def total_capacity_factor(self) -> float:
-        """The capacity factor of all farms together, over all realisations."""
-        weights = [farm.capacity for farm in self.farms]
-        return float(np.average(self.capacity_factors.mean(), weights=weights))
-
-    def sample(self, site: int, days: int) -> tuple[Floats, Floats | None, np.datetime64 | None]:
-        """Hourly speeds on the same `days` of the year, where the site's record is fullest.
-
-        They are the synthetic speeds and the observed, with the first date of the observed.
-        """
-        if self.records is None:
-            return self.speed[0, site, :days].ravel(), None, None
-        observed = self.records.speed[site]
-        best = np.convolve((~np.isnan(observed)).sum(axis=1), np.ones(days), "valid").argmax()
-        first = min(day_of_year(self.records.dates)[best] - 1, 365 - days)
-        synthetic = self.speed[0, site, first : first + days]
-        return synthetic.ravel(), observed[best : best + days].ravel(), self.records.dates[best]
-
     @cached_property
     def mean_speeds(self) -> Floats:
         """Each site's mean over all realisations [m/s]."""
@@ -107,8 +83,7 @@ class Synthesis(Result):
         """By site, the ARMA orders of the published model's daily and hourly series, best first."""
         if self.records is None:
             return {}
-        ranked = {}
-        sites = self.records.sites
+        ranked, sites = {}, self.records.sites
         for number, site in enumerate(track(sites, "Ranking ARMA orders", len(sites))):
             try:
                 fit = fit_site(self.records, number)

@@ -1,8 +1,10 @@
-"""Synthetic hourly wind and farm power, from records, a saved model or a preset."""
+"""The steps of a synthesis, and the reading of its records, saved model or table of farms."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -25,11 +27,120 @@ from longwind.io.options import Source
 from longwind.power.catalogue import names_a_file
 from longwind.prepare.quality import clean_series
 from longwind.synthesis.evaluation import evaluate
-from longwind.synthesis.farms import SiteFarm, farm_turbine, place_farm
+from longwind.synthesis.farms import farm_turbine, place_farm
 from longwind.synthesis.model import WindModel, draw, fit_records, load_model
 from longwind.synthesis.options import CLIMATE_YEARS, METHODS
 from longwind.synthesis.preset import FARMS, PresetSite, preset_farms, preset_model
 from longwind.synthesis.records import Records, lay_out
+
+
+@takes(SynthesizeSettings)
+def synthesize(records: Any = None, **options: Any) -> Synthesis:
+    """Draw many plausible years of hourly wind and farm power, and set them against the records.
+
+    Parameters
+    ----------
+    records : path, WindSeries or DataFrame, a list or dict of them, or a WindModel or its file
+        Each record is a site, with at least a year of speeds [m/s] at a step of an hour or less.
+    **options
+
+    Returns
+    -------
+    Synthesis
+        Its ``wind`` [m/s], ``power`` [kW], ``capacity_factors`` and ``model``.
+
+    See Also
+    --------
+    longwind.synthesis.fit_model : The models alone, with their equations and their source.
+    """
+    return run(SynthesizeSettings.from_keywords(records=records, **options))
+
+
+def run(settings: SynthesizeSettings) -> Synthesis:
+    """Fit or load the model, draw from it, and set the result against the records."""
+    records, others = None, list[WindModel]()
+    inputs, messages = list[Input](), list[Message]()
+    if settings.preset:
+        sites = FARMS if settings.sites is None else read_farms(settings.sites)
+        model, farms = preset_model(sites, settings.method or "published"), preset_farms(sites)
+        others = [preset_model(sites, other) for other in METHODS[1:] if other != model.method]
+        settings = settings.changed(method=model.method)
+    elif saved := saved_model(settings.records):
+        settings.refuse("a model that is fitted already", "method", *FITTING)
+        model = load_model(saved) if isinstance(saved, Path) else saved
+        settings = settings.changed(records=saved)
+    else:
+        named = name_records(settings.records)
+        series, inputs, messages = read_records(named, settings)
+        records = lay_out(series, settings.utc_offset)
+        model = fit_records(records, settings.method or "spectral")
+        others, left_out = _other_fits(records, model.method)
+        messages += [*records.messages, *left_out]
+        settings = settings.changed(records=named, method=model.method)
+    if not settings.preset:
+        turbine = farm_turbine("V90" if settings.turbine is None else settings.turbine)
+        farming = turbine, settings.count or 1, settings.hub_height, settings.shear
+        farms = [place_farm(site, *farming) for site in model.sites]
+
+    speed, dates = draw(model, settings)
+    evaluation = evaluate(model, others, farms, records, speed, dates, settings.seed)
+    centred, turbines = settings.centres(model.method), [farm.turbine for farm in farms]
+    messages += _assumptions(settings, centred)
+    parts: list[Any] = [*farms, *turbines, model]
+    messages += [message for part in parts for message in part.messages]
+    files = [given for given in (settings.sites, settings.records) if isinstance(given, Path)]
+    files += dict.fromkeys(file for turbine in turbines for file in turbine.files)
+    return Synthesis(
+        run=Run("synthesize", settings, (*inputs, *(Input(file.name, (file,)) for file in files))),
+        model=model,
+        farms=farms,
+        records=records,
+        speed=speed,
+        dates=dates,
+        evaluation=evaluation,
+        **by_level([*messages, *evaluation.misses(centred)], list),
+    )
+
+
+def _other_fits(records: Records, method: str) -> tuple[list[WindModel], list[Message]]:
+    """The models to compare `method` with, and a note on each that the records cannot support."""
+    models, notes = [], []
+    for other in METHODS:
+        try:
+            models += [fit_records(records, other)] if other != method else []
+        except InputError as error:
+            notes.append(
+                note(
+                    "synthesis.model_left_out",
+                    f"The {other} model is left out of the comparison. {error.fact}",
+                    *error.remedy,
+                )
+            )
+    return models, notes
+
+
+def _assumptions(settings: SynthesizeSettings, centred: bool) -> Iterator[Message]:
+    if settings.preset and settings.sites is None:
+        yield note(
+            "synthesis.tuned",
+            "The paper gives no mean speeds for the six farms. They were tuned so that the model "
+            "returns its capacity factors, so matching those is a calibration, not a validation.",
+        )
+    if not settings.preset and settings.turbine is None:
+        yield note("synthesis.turbine", "The turbine was taken to be a V90.", *set_by("turbine"))
+    if not settings.preset and settings.hub_height is None:
+        lift = Option("hub_height"), " carries it to the hub."
+        yield note(
+            "synthesis.recorded_height", "The farms stand in the wind as it was recorded.", *lift
+        )
+    if centred:
+        yield note(
+            "synthesis.centred",
+            f"A run of {CLIMATE_YEARS} years or more is centred on the mean of the record, while "
+            "its single years vary.",
+            Option("free_mean"),
+            " lets the mean of the whole run vary too.",
+        )
 
 
 def saved_model(records: Any) -> WindModel | Path | None:
@@ -45,12 +156,9 @@ def saved_model(records: Any) -> WindModel | Path | None:
 
 
 def _is_ours(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            start = file.read(200)
-    except OSError:
-        return False
-    return bool(re.search(rb'"format":\s*"longwind-', start.replace(b"\0", b"")))
+    with suppress(OSError), path.open("rb") as file:
+        return bool(re.search(rb'"format":\s*"longwind-', file.read(200).replace(b"\0", b"")))
+    return False
 
 
 def name_records(records: Any) -> dict[str, list[Path] | SeriesLike]:
@@ -130,147 +238,3 @@ def read_farms(table: Path | pd.DataFrame) -> list[PresetSite]:
         given = numbers.iloc[row].dropna().to_dict() | {"name": name, "turbine": turbine}
         sites[name] = PresetSite.parse(given, folder, where)
     return list(sites.values())
-
-
-@dataclass
-class _Setup:
-    """A model, those that it is compared with, and the `settings` that give them again."""
-
-    model: WindModel
-    settings: SynthesizeSettings
-    others: list[WindModel] = field(default_factory=list)
-    records: Records | None = None
-    farms: list[SiteFarm] = field(default_factory=list)
-    inputs: list[Input] = field(default_factory=list)
-    messages: list[Message] = field(default_factory=list)
-
-
-@takes(SynthesizeSettings)
-def synthesize(records: Any = None, **options: Any) -> Synthesis:
-    """Draw many plausible years of hourly wind and farm power, and set them against the records.
-
-    Parameters
-    ----------
-    records : path, WindSeries or DataFrame, a list or dict of them, or a WindModel or its file
-        Each record is a site, with at least a year of speeds [m/s] at a step of an hour or less.
-    **options
-
-    Returns
-    -------
-    Synthesis
-        Its ``wind`` [m/s], ``power`` [kW], ``capacity_factors`` and ``model``.
-
-    See Also
-    --------
-    longwind.synthesis.fit_model : The models alone, with their equations and their source.
-    """
-    return run(SynthesizeSettings.from_keywords(records=records, **options))
-
-
-def run(settings: SynthesizeSettings) -> Synthesis:
-    """Fit or load the model, draw from it, and set the result against the records."""
-    if settings.preset:
-        setup = _from_preset(settings)
-    else:
-        saved = saved_model(settings.records)
-        setup = _from_model(saved, settings) if saved else _from_records(settings)
-        _add_farms(setup, settings)
-    model, farms, records = setup.model, setup.farms, setup.records
-    speed, dates = draw(model, settings)
-    evaluation = evaluate(model, setup.others, farms, records, speed, dates, settings.seed)
-    if centred := settings.centres(model.method):
-        setup.messages.append(
-            note(
-                "synthesis.centred",
-                f"A run of {CLIMATE_YEARS} years or more is centred on the mean of the record, "
-                "while its single years vary.",
-                Option("free_mean"),
-                " lets the mean of the whole run vary too.",
-            )
-        )
-    curves = dict.fromkeys(file for farm in farms for file in farm.turbine.files)
-    messages = [*setup.messages, *(message for farm in farms for message in farm.turbine.messages)]
-    return Synthesis(
-        run=Run("synthesize", setup.settings, (*setup.inputs, *map(_input, curves))),
-        model=model,
-        farms=farms,
-        records=records,
-        speed=speed,
-        dates=dates,
-        evaluation=evaluation,
-        **by_level([*messages, *model.messages, *evaluation.misses(centred)], list),
-    )
-
-
-def _input(file: Path) -> Input:
-    return Input(file.name, (file,))
-
-
-def _from_preset(settings: SynthesizeSettings) -> _Setup:
-    sites = FARMS if settings.sites is None else read_farms(settings.sites)
-    method = settings.method or "published"
-    setup = _Setup(preset_model(sites, method), settings.changed(method=method))
-    setup.farms = preset_farms(sites)
-    setup.others = [preset_model(sites, other) for other in METHODS[1:] if other != method]
-    if isinstance(settings.sites, Path):
-        setup.inputs.append(_input(settings.sites))
-    if settings.sites is None:
-        setup.messages.append(
-            note(
-                "synthesis.tuned",
-                "The paper gives no mean speeds for the six farms. They were tuned so that the "
-                "model returns its capacity factors, so matching those is a calibration, not a "
-                "validation.",
-            )
-        )
-    return setup
-
-
-def _from_model(saved: WindModel | Path, settings: SynthesizeSettings) -> _Setup:
-    settings.refuse("a model that is fitted already", "method", *FITTING)
-    if isinstance(saved, WindModel):
-        return _Setup(saved, settings)
-    return _Setup(load_model(saved), settings.changed(records=saved), inputs=[_input(saved)])
-
-
-def _from_records(settings: SynthesizeSettings) -> _Setup:
-    named, method = name_records(settings.records), settings.method or "spectral"
-    series, inputs, messages = read_records(named, settings)
-    records = lay_out(series, settings.utc_offset)
-    model, others = fit_records(records, method), []
-    messages += records.messages
-    for other in METHODS:
-        try:
-            others += [fit_records(records, other)] if other != method else []
-        except InputError as error:
-            messages.append(
-                note(
-                    "synthesis.model_left_out",
-                    f"The {other} model is left out of the comparison. {error.fact}",
-                    *error.remedy,
-                )
-            )
-    resolved = settings.changed(records=named, method=method)
-    return _Setup(model, resolved, others, records, inputs=inputs, messages=messages)
-
-
-def _add_farms(setup: _Setup, settings: SynthesizeSettings) -> None:
-    turbine = farm_turbine("V90" if settings.turbine is None else settings.turbine)
-    if settings.turbine is None:
-        setup.messages.append(
-            note("synthesis.turbine", "The turbine was taken to be a V90.", *set_by("turbine"))
-        )
-    if settings.hub_height is None:
-        setup.messages.append(
-            note(
-                "synthesis.recorded_height",
-                "The farms stand in the wind as it was recorded.",
-                Option("hub_height"),
-                " carries it to the hub.",
-            )
-        )
-    for site in setup.model.sites:
-        count, hub_height = settings.count or 1, settings.hub_height
-        farm, messages = place_farm(site, turbine, count, hub_height, settings.shear)
-        setup.farms.append(farm)
-        setup.messages += messages

@@ -17,9 +17,10 @@ def files(result: Comparison) -> Writers:
 def document(result: Comparison) -> Document:
     """The report."""
     from longwind.commands.closing import closing
-    from longwind.commands.compare.report.sections import sections, subtitle
+    from longwind.commands.compare.report.sections import sections
 
-    return Document("Comparison of methods", subtitle(result), [*sections(result), closing(result)])
+    subtitle = f"{count(len(result.methods), 'method')} at {_sites(result)}"
+    return Document("Comparison of methods", subtitle, [*sections(result), closing(result)])
 
 
 def terminal_text(result: Comparison) -> str:
@@ -29,8 +30,11 @@ def terminal_text(result: Comparison) -> str:
         errors = [percent(row.speed_mae, 2), percent(row.energy_mae, 2)]
         errors += [percent(row.speed_bias, 2, signed=True), percent(row.interval_coverage, 0)]
         rows.append([row.method, str(row.months), f"{row.campaigns:,}", *errors])
-    sites = count(result.errors["site"].nunique(), "site")
-    lines = [f"Mean absolute error of the long-term mean at {sites}:", "", text_table(rows)]
+    lines = [f"Mean absolute error of the long-term mean at {_sites(result)}:\n", text_table(rows)]
     if result.resumed:
         lines += ["", f"Resumed: {count(len(result.resumed), 'site')} had been finished before."]
     return "\n".join(lines)
+
+
+def _sites(result: Comparison) -> str:
+    return count(result.errors["site"].nunique(), "site")

@@ -109,7 +109,9 @@ def site_panels(
         _errors_by_year(years, own, methods)
         years.set_title(short(site["name"]), fontweight="bold")
         _against_first(against, own, methods)
-        _factors(factors, site["bias_factors"])
+        values = np.array(site["bias_factors"] or np.full((12, 24), np.nan), dtype=float)
+        hour_month_map(factors, values, "Site / reference")
+        factors.set_yticks(np.arange(0, 12, 2) + 0.5, MONTH_NAMES[::2])
     legend(figure, *panels[::3])
     return figure
 
@@ -129,28 +131,17 @@ def _against_first(axes: Axes, errors: pd.DataFrame, methods: Sequence[str]) -> 
     first = methods[0] if len(methods) > 1 else BASELINE
     for number, method in enumerate(methods):
         if method != first:
-            look = line_style(number, marker=True)
-            look.update(linestyle="none", markersize=2.8)
+            look: Any = line_style(number, marker=True) | {"linestyle": "none", "markersize": 2.8}
             axes.plot(table[first], table[method], **look)
     axes.axline((0, 0), slope=1, color=INK, linewidth=0.7, linestyle="--")
     others = "Other methods" if len(methods) > 1 else "Corrected"
     axes.set(xlabel=f"{short(first, 22)} [%]", ylabel=f"{others} [%]")
 
 
-def _factors(axes: Axes, factors: list[list[float | None]] | None) -> None:
-    values = np.array(factors or np.full((12, 24), np.nan), dtype=float)
-    hour_month_map(axes, values, "Site / reference")
-    axes.set_yticks(np.arange(0, 12, 2) + 0.5, MONTH_NAMES[::2])
-
-
 def _method_lines(axes: Axes, rows: pd.DataFrame, x: str, y: str, methods: Sequence[str]) -> None:
-    looks: dict[str, Any] = {
-        BASELINE: {"color": GREY, "linewidth": 0.7, "marker": ".", "alpha": 0.7}
-    }
-    looks |= {
-        method: line_style(number, marker=True) | {"linewidth": 1.0, "markersize": 2.8}
-        for number, method in enumerate(methods)
-    }
+    looks: Any = {BASELINE: {"color": GREY, "linewidth": 0.7, "marker": ".", "alpha": 0.7}}
+    for number, method in enumerate(methods):
+        looks[method] = line_style(number, marker=True) | {"linewidth": 1.0, "markersize": 2.8}
     for method, look in looks.items():
         if len(own := rows[rows["method"] == method]):
             axes.plot(own[x], 100 * own[y], label=method, **look)

@@ -4,7 +4,7 @@ A large study would fill hundreds of pages, so the figures and the longer tables
 length and the leading methods, and say so.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,6 @@ import pandas as pd
 
 from longwind.commands.compare.report import figures
 from longwind.commands.compare.result import Comparison
-from longwind.report import wording
 from longwind.report.document import (
     Block,
     Column,
@@ -24,11 +23,17 @@ from longwind.report.document import (
     Table,
     Warnings,
 )
-from longwind.report.wording import count, listing, percent
+from longwind.report.wording import count, listing, number, percent
 from longwind.validation.summary import QUANTITIES
 from longwind.validation.trials import BASELINE
 
-POOLED = "All sites"
+_ROWS_FOR_ALL_LENGTHS = 100
+_MOST_ROWS = 250
+_MOST_LINES = 6
+_MOST_IN_SCATTER = 4
+_MOST_SEASON_PLOTS = 4
+_MOST_SITES_DRAWN = 48
+_SITES_PER_FIGURE = 4
 
 _SITE = {"site": Column("Site")}
 _CASE = {"months": Column("Months", digits=0), "method": Column("Method")}
@@ -50,168 +55,6 @@ _CORRELATIONS = {
     "speed": Column("r in speed"),
     "energy": Column("r in energy"),
 }
-
-
-def pooled_errors(result: Comparison) -> Table:
-    """Mean and mean absolute errors over all sites, each length's best method in bold."""
-    rows = result.summary.sort_values(["months", "method"])
-    best = {(months, method) for months in result.lengths for method in result.ranking(months)[:1]}
-    cases = zip(rows["months"], rows["method"], strict=True)
-    failed = {"failed": Column("Failed", digits=0)} if rows["failed"].any() else {}
-    return _table(
-        "Error of the long-term mean, over all sites.",
-        _CASE | _COUNT | failed | _ERRORS,
-        rows,
-        sheet="Pooled errors",
-        note=f"{_ERROR_NOTE} In bold is the lowest MAE in speed"
-        + (" among the methods that failed least." if failed else "."),
-        strong=[number for number, case in enumerate(cases) if case in best],
-    )
-
-
-def site_errors(result: Comparison, lengths: Sequence[int]) -> Table:
-    """Mean and mean absolute errors at each site, then pooled."""
-    own = result.by_site.sort_values(["site", "months", "method"])
-    pooled = result.summary.sort_values(["months", "method"]).assign(site=POOLED)
-    own, pooled = (rows[rows["months"].isin(lengths)] for rows in (own, pooled))
-    return _table(
-        "Error of the long-term mean at each site.",
-        _SITE | _CASE | _COUNT | _ERRORS,
-        pd.concat([own, pooled]),
-        sheet="Errors by site",
-        note=_ERROR_NOTE + _others_note(result, lengths),
-        strong=range(-len(pooled), 0),
-    )
-
-
-def series_scores(result: Comparison) -> Table:
-    """How well the single steps, the distribution and the direction are predicted."""
-    columns = {
-        "rmse": Column("RMSE", "m/s"),
-        "distribution_error": Column("Distribution error", "m/s", 3),
-        "direction_error": Column("Direction error", "°", 1),
-    }
-    return _table(
-        "Errors of the predicted series, as means over all campaigns.",
-        _CASE | columns,
-        result.summary.sort_values(["months", "method"]),
-        sheet="Series",
-        note="RMSE is taken at the step that site and reference share. The distribution error is "
-        "the mean distance between the sorted predicted and measured speeds. The direction error "
-        "is the mean absolute difference where at least 3 m/s was measured.",
-    )
-
-
-def interval_coverage(result: Comparison) -> Table:
-    """The stated uncertainty beside the outcomes."""
-    columns = {
-        "sigma": Column("Stated σ", "%"),
-        "interval_coverage": Column("Outcomes inside the 90 % interval", "%", 1),
-    }
-    rows = result.summary[result.summary["method"] != BASELINE]
-    return _table(
-        "Coverage of the stated uncertainty of the mean speed.",
-        _CASE | _COUNT | columns,
-        rows.sort_values(["months", "method"]),
-        sheet="Coverage",
-        note="The interval is ±1.645 σ. Well below 90 %, the stated uncertainty is too small for "
-        "these sites; well above, it is too large.",
-    )
-
-
-def differences(result: Comparison, quantity: str) -> Table:
-    """Each method's mean absolute error less that of the method that does best in speed."""
-    rows = result.differences_from_best[result.differences_from_best["quantity"] == quantity]
-    verdict = (rows["difference"] > 0).map({True: "worse", False: "better"})
-    titles = {"difference": "Difference", "low": "From", "high": "To"}
-    return _table(
-        f"Difference in mean absolute error of {quantity}, with its 95 % interval.",
-        {"months": _CASE["months"], "first": Column("Method"), "second": Column("Against")}
-        | {key: Column(title, "%", signed=True) for key, title in titles.items()}
-        | {"verdict": Column("Verdict")},
-        rows.assign(verdict=verdict.where(rows["significant"], "not shown to differ")),
-        sheet=f"Differences in {quantity}",
-    )
-
-
-def correlations(result: Comparison, lengths: Sequence[int], *, by_site: bool) -> Table:
-    """Pearson's r between the methods' errors."""
-    rows = result.error_correlations_by_site if by_site else result.error_correlations
-    where = "at each site" if by_site else "over all sites"
-    return _table(
-        f"Correlation between the methods' errors {where}.",
-        (_SITE if by_site else {}) | _CORRELATIONS,
-        rows[rows["months"].isin(lengths)],
-        sheet="Correlations by site" if by_site else "Correlations",
-        note="At least three campaigns are needed." + _others_note(result, lengths),
-    )
-
-
-def sites(result: Comparison) -> Table:
-    """Each site's record and references."""
-    columns = [Column("Site"), Column("Scored period"), Column("Years of data", digits=1)]
-    return Table(
-        "The sites.",
-        [*columns, Column("Mean", "m/s"), Column("References, with r")],
-        [
-            [
-                site["name"],
-                f"{site['first_utc'][:10]} to {site['last_utc'][:10]}",
-                site["years"],
-                site["mean_speed"],
-                ", ".join(
-                    f"{entry['source']} ({wording.number(entry['correlation'])})"
-                    for entry in site["references"]
-                ),
-            ]
-            for site in result.sites
-            if "years" in site
-        ],
-        sheet="Sites",
-    )
-
-
-def methods(result: Comparison) -> Table:
-    """Each method's references and settings."""
-    return Table(
-        "The methods.",
-        [Column("Method"), Column("Estimator"), Column("References"), Column("Settings")],
-        [
-            [
-                entry["method"],
-                entry["estimator"],
-                ", ".join(map(str, entry["references"] or ["all"])),
-                ", ".join(f"{k} = {v}" for k, v in entry["settings"].items() if v is not None),
-            ]
-            for entry in result.methods
-        ],
-        sheet="Methods",
-        note="References are numbered in the order in which each site lists them.",
-    )
-
-
-def _others_note(result: Comparison, lengths: Sequence[int]) -> str:
-    return " The other lengths are in result.json." if len(lengths) < len(result.lengths) else ""
-
-
-def _table(caption: str, columns: Mapping[str, Column], rows: pd.DataFrame, **more: Any) -> Table:
-    cells = rows[list(columns)].astype(object).to_numpy().tolist()
-    return Table(caption, list(columns.values()), cells, **more)
-
-
-_ROWS_FOR_ALL_LENGTHS = 100
-_MOST_ROWS = 250
-_MOST_LINES = 6
-_MOST_IN_SCATTER = 4
-_MOST_SEASON_PLOTS = 4
-_MOST_SITES_DRAWN = 48
-_SITES_PER_FIGURE = 4
-
-
-def subtitle(result: Comparison) -> str:
-    """What was compared where."""
-    sites = count(result.errors["site"].nunique(), "site")
-    return f"{count(len(result.methods), 'method')} at {sites}"
 
 
 def sections(result: Comparison) -> list[Section]:
@@ -291,20 +134,17 @@ def _correlations(result: Comparison, months: int) -> list[Block]:
     methods, which = _leading(result, months, _MOST_IN_SCATTER)
     if len(methods) < 2:
         return []
-    lengths = _lengths(result, months, len(result.error_correlations))
     blocks: list[Block] = [
         Paragraph("Where two methods' errors are weakly correlated, their average errs less."),
-        correlations(result, lengths, by_site=False),
+        correlations(result, months, by_site=False),
     ]
     for quantity in QUANTITIES:
         caption = f"Errors in {quantity} after {_length(months)}, a point for each campaign.{which}"
         draw = partial(figures.error_scatter, result, methods, months, quantity)
         blocks.append(Plot(caption, draw))
-    rows = len(result.error_correlations_by_site)
-    by_site = correlations(result, _lengths(result, months, rows), by_site=True)
-    short_enough = len(by_site.rows) <= _MOST_ROWS
+    by_site = correlations(result, months, by_site=True)
     elsewhere = Paragraph("The correlations at each site are in result.json.")
-    return [*blocks, by_site if short_enough else elsewhere]
+    return [*blocks, by_site if len(by_site.rows) <= _MOST_ROWS else elsewhere]
 
 
 def _sites(result: Comparison, months: int) -> list[Block]:
@@ -326,7 +166,7 @@ def _sites(result: Comparison, months: int) -> list[Block]:
     if len(sites) > _MOST_SITES_DRAWN:
         text = f"The first {_MOST_SITES_DRAWN} sites are drawn. The others' numbers are in "
         blocks.append(Paragraph(text + "errors.csv and result.json."))
-    return [*blocks, site_errors(result, _lengths(result, months, len(result.by_site)))]
+    return [*blocks, site_errors(result, months)]
 
 
 def _protocol(result: Comparison) -> list[Block]:
@@ -337,7 +177,7 @@ def _protocol(result: Comparison) -> list[Block]:
         "for energy. A campaign is a run of whole calendar months of which at least "
         f"{coverage} is scored. Every campaign weighs the same, so a longer record counts for more."
     )
-    return [Paragraph(text), sites(result), methods(result)]
+    return [Paragraph(text), site_table(result), method_table(result)]
 
 
 def _leading(result: Comparison, months: int, most: int) -> tuple[list[str], str]:
@@ -348,9 +188,138 @@ def _leading(result: Comparison, months: int, most: int) -> tuple[list[str], str
     return methods, cut if len(ranked) > most else ""
 
 
-def _lengths(result: Comparison, months: int, rows: int) -> list[int]:
-    return result.lengths if rows <= _ROWS_FOR_ALL_LENGTHS else [months]
-
-
 def _length(months: int) -> str:
     return count(months, "month")
+
+
+def pooled_errors(result: Comparison) -> Table:
+    """Mean and mean absolute errors over all sites, each length's best method in bold."""
+    rows = result.summary.sort_values(["months", "method"])
+    best = {(months, method) for months in result.lengths for method in result.ranking(months)[:1]}
+    cases = zip(rows["months"], rows["method"], strict=True)
+    failed = {"failed": Column("Failed", digits=0)} if rows["failed"].any() else {}
+    return _table(
+        "Error of the long-term mean, over all sites.",
+        _CASE | _COUNT | failed | _ERRORS,
+        rows,
+        sheet="Pooled errors",
+        note=f"{_ERROR_NOTE} In bold is the lowest MAE in speed"
+        + (" among the methods that failed least." if failed else "."),
+        strong=[row for row, case in enumerate(cases) if case in best],
+    )
+
+
+def site_errors(result: Comparison, months: int) -> Table:
+    """Mean and mean absolute errors at each site, then pooled."""
+    lengths, others = _lengths(result, months, result.by_site)
+    own = result.by_site.sort_values(["site", "months", "method"])
+    pooled = result.summary.sort_values(["months", "method"]).assign(site="All sites")
+    own, pooled = (rows[rows["months"].isin(lengths)] for rows in (own, pooled))
+    return _table(
+        "Error of the long-term mean at each site.",
+        _SITE | _CASE | _COUNT | _ERRORS,
+        pd.concat([own, pooled]),
+        sheet="Errors by site",
+        note=_ERROR_NOTE + others,
+        strong=range(-len(pooled), 0),
+    )
+
+
+def series_scores(result: Comparison) -> Table:
+    """How well the single steps, the distribution and the direction are predicted."""
+    columns = {
+        "rmse": Column("RMSE", "m/s"),
+        "distribution_error": Column("Distribution error", "m/s", 3),
+        "direction_error": Column("Direction error", "°", 1),
+    }
+    return _table(
+        "Errors of the predicted series, as means over all campaigns.",
+        _CASE | columns,
+        result.summary.sort_values(["months", "method"]),
+        sheet="Series",
+        note="RMSE is taken at the step that site and reference share. The distribution error is "
+        "the mean distance between the sorted predicted and measured speeds. The direction error "
+        "is the mean absolute difference where at least 3 m/s was measured.",
+    )
+
+
+def interval_coverage(result: Comparison) -> Table:
+    """The stated uncertainty beside the outcomes."""
+    columns = {
+        "sigma": Column("Stated σ", "%"),
+        "interval_coverage": Column("Outcomes inside the 90 % interval", "%", 1),
+    }
+    rows = result.summary[result.summary["method"] != BASELINE]
+    return _table(
+        "Coverage of the stated uncertainty of the mean speed.",
+        _CASE | _COUNT | columns,
+        rows.sort_values(["months", "method"]),
+        sheet="Coverage",
+        note="The interval is ±1.645 σ. Well below 90 %, the stated uncertainty is too small for "
+        "these sites; well above, it is too large.",
+    )
+
+
+def differences(result: Comparison, quantity: str) -> Table:
+    """Each method's mean absolute error less that of the method that does best in speed."""
+    rows = result.differences_from_best[result.differences_from_best["quantity"] == quantity]
+    verdict = (rows["difference"] > 0).map({True: "worse", False: "better"})
+    titles = {"difference": "Difference", "low": "From", "high": "To"}
+    return _table(
+        f"Difference in mean absolute error of {quantity}, with its 95 % interval.",
+        {"months": _CASE["months"], "first": Column("Method"), "second": Column("Against")}
+        | {key: Column(title, "%", signed=True) for key, title in titles.items()}
+        | {"verdict": Column("Verdict")},
+        rows.assign(verdict=verdict.where(rows["significant"], "not shown to differ")),
+        sheet=f"Differences in {quantity}",
+    )
+
+
+def correlations(result: Comparison, months: int, *, by_site: bool) -> Table:
+    """Pearson's r between the methods' errors."""
+    rows = result.error_correlations_by_site if by_site else result.error_correlations
+    lengths, others = _lengths(result, months, rows)
+    where = "at each site" if by_site else "over all sites"
+    return _table(
+        f"Correlation between the methods' errors {where}.",
+        (_SITE if by_site else {}) | _CORRELATIONS,
+        rows[rows["months"].isin(lengths)],
+        sheet="Correlations by site" if by_site else "Correlations",
+        note="At least three campaigns are needed." + others,
+    )
+
+
+def site_table(result: Comparison) -> Table:
+    """Each site's record and references."""
+    columns = [Column("Site"), Column("Scored period"), Column("Years of data", digits=1)]
+    columns += [Column("Mean", "m/s"), Column("References, with r")]
+    rows = []
+    for site in (site for site in result.sites if "years" in site):
+        period = f"{site['first_utc'][:10]} to {site['last_utc'][:10]}"
+        used = (f"{one['source']} ({number(one['correlation'])})" for one in site["references"])
+        rows.append([site["name"], period, site["years"], site["mean_speed"], ", ".join(used)])
+    return Table("The sites.", columns, rows, sheet="Sites")
+
+
+def method_table(result: Comparison) -> Table:
+    """Each method's references and settings."""
+    columns = [Column("Method"), Column("Estimator"), Column("References"), Column("Settings")]
+    rows = []
+    for entry in result.methods:
+        references = ", ".join(map(str, entry["references"] or ["all"]))
+        settings = ", ".join(f"{k} = {v}" for k, v in entry["settings"].items() if v is not None)
+        rows.append([entry["method"], entry["estimator"], references, settings])
+    note = "References are numbered in the order in which each site lists them."
+    return Table("The methods.", columns, rows, sheet="Methods", note=note)
+
+
+def _lengths(result: Comparison, months: int, rows: pd.DataFrame) -> tuple[list[int], str]:
+    """The lengths that a table of `rows` has room for, and a sentence if that leaves some out."""
+    if len(rows) <= _ROWS_FOR_ALL_LENGTHS or len(result.lengths) == 1:
+        return result.lengths, ""
+    return [months], " The other lengths are in result.json."
+
+
+def _table(caption: str, columns: Mapping[str, Column], rows: pd.DataFrame, **more: Any) -> Table:
+    cells = rows[list(columns)].astype(object).to_numpy().tolist()
+    return Table(caption, list(columns.values()), cells, **more)

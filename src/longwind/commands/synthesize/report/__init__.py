@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from longwind.commands.closing import closing
 from longwind.commands.output import Writers
 from longwind.commands.synthesize.report import tables
@@ -22,10 +24,11 @@ from longwind.report.document import (
 )
 from longwind.report.exports import write_csv
 from longwind.report.wording import number, percent, text_table
-from longwind.synthesis.evaluation import OBSERVED, kept_statistics
+from longwind.synthesis.days import day_of_year
+from longwind.synthesis.evaluation import OBSERVED
 
 _SITES_IN_FULL = 6
-_SAMPLE_DAYS = 21
+_DAYS = 21  # of the sample that is shown
 
 _PAPER = "Laslett, Creagh and Jennings (2016), doi:10.1016/j.renene.2016.05.024"
 _METHODS = {
@@ -73,18 +76,15 @@ def _summary(result: Synthesis) -> Section:
     sites = wording.count(len(result.farms), "site")
     height = result.model.sites[0].height
     where = f"at {wording.metres(height)}" if height else "at the record's height"
+    where = where if len(result.farms) == 1 else f"average of {sites}"
+    drawn = f"{wording.count(len(result.speed), 'realisation')}, seed {result.run.settings['seed']}"
+    capacities = [farm.capacity for farm in result.farms]
+    factor = np.average(result.capacity_factors.mean(), weights=capacities)
+    total = number(sum(capacities) / 1000, 1, "MW")
     figures = [
-        KeyFigure("Synthetic wind", wording.count(result.years, "year"), _drawn(result)),
-        KeyFigure(
-            "Mean speed",
-            wording.speed(result.mean_speeds.mean()),
-            where if len(result.farms) == 1 else f"average of {sites}",
-        ),
-        KeyFigure(
-            "Capacity factor",
-            wording.percent(result.total_capacity_factor),
-            f"of {wording.number(result.capacity / 1000, 1, 'MW')}, before losses",
-        ),
+        KeyFigure("Synthetic wind", wording.count(result.years, "year"), drawn),
+        KeyFigure("Mean speed", wording.speed(result.mean_speeds.mean()), where),
+        KeyFigure("Capacity factor", percent(factor), f"of {total}, before losses"),
     ]
     blocks: list[Block] = [
         KeyFigures(figures),
@@ -120,15 +120,13 @@ def _basis(result: Synthesis) -> str:
     return basis
 
 
-def _drawn(result: Synthesis) -> str:
-    return f"{wording.count(len(result.speed), 'realisation')}, seed {result.run.settings['seed']}"
-
-
 def _site(result: Synthesis, number: int) -> Section:
     from longwind.report.figures import synthesis as figures
 
     site, offset = result.evaluation.sites[number], result.model.utc_offset
     series = {LABELS[key]: measures for key, measures in site.measures.items()}
+    rounded = result.records is not None and result.records.is_rounded(number)
+    caveat = " The record is rounded, so it fills few hourly bins, which inflates their errors."
     clock = f"UTC{offset:+d}" if offset else "UTC"
     blocks: list[Block] = [
         tables.statistics(site),
@@ -143,7 +141,7 @@ def _site(result: Synthesis, number: int) -> Section:
         ),
         Plot(
             f"Output at {site.name} by day, the hour at which it first reaches the day's highest, "
-            f"and output by hour.{_rounding(result, number)}",
+            f"and output by hour.{caveat if rounded else ''}",
             partial(figures.power_figure, series, clock),
         ),
     ]
@@ -152,22 +150,20 @@ def _site(result: Synthesis, number: int) -> Section:
     return Section(f"Wind at {site.name}", blocks)
 
 
-def _rounding(result: Synthesis, number: int) -> str:
-    if result.records is None or not result.records.is_rounded(number):
-        return ""
-    return " The record is rounded, so it fills few hourly bins, which inflates their errors."
-
-
 def _sample(result: Synthesis, number: int) -> Plot:
     """The same weeks of the year from the record, where it is fullest, and from the model."""
     from longwind.report.figures.synthesis import sample_figure
 
-    synthetic, observed, begin = result.sample(number, _SAMPLE_DAYS)
-    samples = {} if observed is None else {f"{LABELS[OBSERVED]}, from {begin}": observed}
-    samples[f"Synthetic ({result.model.method})"] = synthetic
     caption = f"Three weeks of hourly wind at {result.model.sites[number].name}."
-    if len(samples) > 1:
+    samples, first = {}, 0
+    if result.records is not None:
+        observed, dates = result.records.speed[number], result.records.dates
+        best = np.convolve((~np.isnan(observed)).sum(axis=1), np.ones(_DAYS), "valid").argmax()
+        samples[f"{LABELS[OBSERVED]}, from {dates[best]}"] = observed[best : best + _DAYS].ravel()
+        first = min(day_of_year(dates)[best] - 1, 365 - _DAYS)
         caption += " The two share their season, not their weather."
+    synthetic = result.speed[0, number, first : first + _DAYS]
+    samples[f"Synthetic ({result.model.method})"] = synthetic.ravel()
     return Plot(caption, partial(sample_figure, samples))
 
 
@@ -227,11 +223,10 @@ def terminal_text(result: Synthesis) -> str:
     rows = [["Site", "Mean", "SD", "Step SD", "Daily lag-1", "Capacity factor"]]
     factors = result.capacity_factors.mean()
     for site, mean in zip(result.evaluation.sites, result.mean_speeds, strict=True):
-        others = kept_statistics(site.measures[result.model.method])[1:]
+        others = site.measures[result.model.method].kept[1:]
         rows.append([site.name, *map(number, (mean, *others)), percent(factors[site.name])])
         if seen := site.measures.get(OBSERVED):
-            statistics = map(number, kept_statistics(seen))
-            rows.append(["  observed", *statistics, percent(seen.capacity_factor)])
+            rows.append(["  observed", *map(number, seen.kept), percent(seen.capacity_factor)])
     lines = [f"{extent(result)} from the {result.model.method} model; speeds in m/s:", ""]
     lines.append(text_table(rows))
     if (miss := result.evaluation.correlation_miss) is not None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from itertools import combinations
 
+import numpy as np
+
 from longwind.commands.synthesize.result import Synthesis
 from longwind.report.document import Cell, Column, Number, Table
 from longwind.synthesis.autoregression import Order
@@ -36,18 +38,9 @@ def farms(result: Synthesis) -> Table:
     rows: list[list[Cell]] = []
     for farm, mean in zip(result.farms, result.mean_speeds, strict=True):
         factors = result.capacity_factors[farm.site.name]
-        rows.append(
-            [
-                farm.site.name,
-                f"{farm.count} × {farm.turbine.name}",
-                farm.capacity / 1000,
-                farm.hub_height,
-                farm.site.height,
-                float(mean),
-                factors.mean(),
-                *([factors.min(), factors.max()] if several else []),
-            ]
-        )
+        turbines = f"{farm.count} × {farm.turbine.name}", farm.capacity / 1000, farm.hub_height
+        spread = [factors.min(), factors.max()] if several else []
+        rows.append([farm.site.name, *turbines, farm.site.height, mean, factors.mean(), *spread])
     note = "Lowest and highest are among the realisations." if several else ""
     return Table("Farms.", columns, rows, note=note)
 
@@ -55,10 +48,14 @@ def farms(result: Synthesis) -> Table:
 def agreement(result: Synthesis) -> Table:
     """By how much the synthetic series departs from each record."""
     titles = ("Mean", "Standard deviation", "Hourly steps", "Daily lag-1")
+    rows = []
+    for site in result.evaluation.sites:
+        own, seen = site.measures[result.model.method], site.measures[OBSERVED]
+        rows.append([site.name, *(np.divide(own.kept, seen.kept) - 1)])
     return Table(
         "Synthetic less observed, as a share of the observed.",
         [Column("Site"), *(Column(title, "%", 1, signed=True) for title in titles)],
-        [[site.name, *site.departures(result.model.method)] for site in result.evaluation.sites],
+        rows,
         sheet="Agreement",
         note="Hourly steps: the standard deviation of the change from one hour to the next. Daily "
         "lag-1: the correlation of one day's mean speed with the next's. Short runs differ more.",
@@ -142,17 +139,7 @@ def orders(name: str, rankings: dict[str, list[Order]]) -> Table:
             if published or rank <= _BEST_ORDERS:
                 label, excess = f"({order.ar}, {order.ma})", order.bic - ranking[0].bic
                 rows.append([series.capitalize(), label, rank, order.error, order.bic, excess])
-    return Table(
-        f"ARMA orders for {name}.",
-        [
-            Column("Series"),
-            Column("Order (i, k)"),
-            Column("Rank", digits=0),
-            Column("R", digits=5),
-            Column("BIC", digits=1),
-            Column("Above the best", digits=1),
-        ],
-        rows,
-        note="Bold rows are the orders that the published model uses. result.json has all 30.",
-        strong=strong,
-    )
+    columns = [Column("Series"), Column("Order (i, k)"), Column("Rank", digits=0)]
+    columns += [Column("R", digits=5), Column("BIC", digits=1), Column("Above the best", digits=1)]
+    note = "Bold rows are the orders that the published model uses. result.json has all 30."
+    return Table(f"ARMA orders for {name}.", columns, rows, note=note, strong=strong)
