@@ -39,16 +39,15 @@ def test_energy_at_standard_air_and_its_p_values(correct):
 
 
 def test_assumptions_and_a_doubtful_curve_are_warned_of(correct):
-    found = correct(turbine="V90/2000").messages
-    facts = {message.code: message.fact for message in found}
-    assert "100 m" in facts["energy.hub_height_assumed"]
-    assert said([facts["energy.density_assumed"]], "not measured", "1.225")
-    assert [message.code for message in found].count("turbine.early_cut_out") == 1
+    result = correct(turbine="V90/2000")
+    assert said(result, "energy.hub_height_assumed", "100 m")
+    assert said(result, "energy.density_assumed", "not measured", "1.225")
+    assert [message.code for message in result.messages].count("turbine.early_cut_out") == 1
 
 
 def test_a_winters_density_takes_the_seasons_of_the_reference(correct):
     alone = correct(1.15 * SEASON)
-    assert said(alone.warnings, "only 3 of the 12")
+    assert said(alone, "energy.density_assumed", "only 3 of the 12")
     assert alone.energy.gross.mean_density == pytest.approx(1.15 * SEASON[WINTER].mean(), rel=1e-3)
     helped = correct(1.15 * SEASON, 1.25 * SEASON)
     assert helped.energy.gross.mean_density == pytest.approx(1.15, rel=1e-3)

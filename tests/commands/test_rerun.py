@@ -9,6 +9,7 @@ import pytest
 from longwind import InputError, __version__, correct, rerun, write
 from longwind.commands.result import Run
 from longwind.commands.settings_file import read_settings, settings_text
+from longwind.core.messages import in_terminal
 
 
 def wind_file(path, hours, factor, wobble):
@@ -118,6 +119,7 @@ def test_the_command_writes_beside_the_original_and_keeps_its_cover(cli, first, 
     assert f"{first.mean_speed:.2f} m/s" in done.stdout
     assert {path.name: path.read_bytes() for path in (folder / "out").iterdir()} == before
     again = folder / "out-rerun-2"
-    assert json.loads((again / "result.json").read_bytes()) == first.to_dict()
+    with in_terminal():
+        assert json.loads((again / "result.json").read_bytes()) == first.to_dict()
     assert (again / "long_term.csv").read_bytes() == before["long_term.csv"]
     assert read_settings(again).cover == {"project": 'The "Ås" farm', "author": "B"}

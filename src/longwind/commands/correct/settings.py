@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 
 from longwind.commands.settings import CommandSettings, Shift, TurbineLike
 from longwind.core.errors import InputError, under
-from longwind.core.messages import Option, in_terminal
+from longwind.core.messages import Option, in_terminal, spell
 from longwind.core.settings import Flag, OneOrMore, as_list, assignments, flag_of, option
 from longwind.io.options import POSITION, Position, ReadOptions, Source, Text
 from longwind.prepare.options import SiteOptions
@@ -157,7 +157,7 @@ class CorrectSettings(SiteOptions, CommandSettings):
         site = {name: ReadOptions.model_fields[name] for name in OWN_READING}
         with in_terminal():
             reference = {
-                f"reference_{name}": option(None, f"As {Option(name)}.", flag_of(field))
+                f"reference_{name}": option(None, spell(["As ", Option(name), "."]), flag_of(field))
                 for name, field in site.items()
             }
         return super().flags() | site | reference
