@@ -42,6 +42,8 @@ class Mast:
         The channels that the series was read from. The direction may be all missing.
     alone : bool
         Whether no other anemometer may stand in for `speed`.
+    doubtful : set of str
+        The anemometers that step or drift against the others, and so may stand in for none.
     removed : dict
         The number of values removed, by rule and channel.
     messages : list of Message
@@ -55,6 +57,7 @@ class Mast:
     speed: str
     direction: str
     alone: bool = False
+    doubtful: set[str] = field(default_factory=set)
     removed: dict[tuple[str, str], int] = field(default_factory=dict)
     messages: list[Message] = field(default_factory=list)
 
