@@ -9,8 +9,9 @@ from longwind.estimators.base import fit_messages
 from longwind.estimators.long_term import check_period, check_prediction, describe_references
 from longwind.power.energy import check_energy
 from longwind.prepare import overlap
+from longwind.prepare.clock import check_clock
 from longwind.prepare.overlap import doubtful_directions, selective_gaps
-from longwind.prepare.references import check_clock, check_references
+from longwind.prepare.references import check_references
 
 
 def findings(result: CorrectionResult) -> Iterator[Message]:

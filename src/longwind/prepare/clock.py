@@ -1,0 +1,61 @@
+"""What the time shift says of the site's clock."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from longwind.core.messages import Message, Option, Part, note, set_by, warning
+from longwind.core.timestamps import MINUTE
+from longwind.prepare.references import ReferenceSummary, minutes
+from longwind.prepare.shift import LEAST_GAIN, REACH
+
+#: A shift of this many minutes points to a wrong clock.
+_WRONG_CLOCK = 50
+
+
+def check_clock(reference: ReferenceSummary, *, stated: bool) -> Iterator[Message]:
+    """What the time shift against the first reference says of the site's clock."""
+    search, shift = reference.search, reference.shift_minutes
+    best, gain = minutes(search.best), search.gain(pd.Timedelta(minutes=shift))
+    if stated:
+        if gain >= LEAST_GAIN:
+            yield warning(
+                "clock.stated_shift",
+                f"The stated time shift of {shift:g} minutes was used, but the correlation with "
+                f"{reference.name} is higher by {gain:.3f} at {best:g} minutes.",
+            )
+    elif abs(shift) >= _WRONG_CLOCK:
+        yield _wrong_clock(shift)
+    elif best:
+        outcome = "was applied" if shift else f"gains under {LEAST_GAIN} in r and was not applied"
+        yield note(
+            "clock.small_shift",
+            f"The best time shift, {best:g} minutes, {outcome}.",
+            *set_by("shift"),
+        )
+    if search.seasonal_minutes:
+        yield warning(
+            "clock.daylight_saving",
+            f"The time shift differs by about {abs(search.seasonal_minutes):.0f} minutes between "
+            "summer and winter, which suggests a clock on daylight saving time.",
+            *("Name its zone, as in ", Option("tz", "Europe/Berlin"), "."),
+        )
+
+
+def _wrong_clock(shift: float) -> Message:
+    cause = "The time zone, or what the timestamps mark, may be wrong."
+    remedy: list[Part] = ["Check ", Option("tz"), " and ", Option("stamp"), "."]
+    if abs(shift - 60 * round(shift / 60)) <= 15:
+        cause = "A shift near whole hours usually means a wrong time zone."
+        remedy = ["Check ", Option("tz"), "."]
+    if abs(shift) <= 120:
+        cause += " Weather may also take that long to pass between them."
+    if abs(shift) >= REACH / MINUTE:
+        cause = "That is the end of the search, so the true error may be larger."
+        remedy = ["Check the dates."]
+    return warning(
+        "clock.shift",
+        f"The site's clock seems {abs(shift):g} minutes {'ahead of' if shift > 0 else 'behind'} "
+        f"the reference's, and the site was moved by that time shift. {cause}",
+        *remedy,
+    )
