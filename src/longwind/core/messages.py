@@ -3,6 +3,7 @@
 A remedy is spelt for whoever reads it. No code looks at a message's wording.
 """
 
+import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -52,7 +53,10 @@ class Option:
             return f"{self.name} = {self.value!r}" if given else repr(self.name)
         if _in_terminal.get():
             words = filter(None, [self.owner, self.flag or self.name])
-            return "--" + "-".join(words).replace("_", "-") + (f" {self.value}" if given else "")
+            typed = self.value
+            if isinstance(typed, dict):
+                typed = shlex.quote(",".join(f"{key}={value}" for key, value in typed.items()))
+            return "--" + "-".join(words).replace("_", "-") + (f" {typed}" if given else "")
         keyword = f"{self.name}={self.value!r}" if given else f"{self.name}="
         return f"the {self.owner}'s {keyword}" if self.owner else keyword
 

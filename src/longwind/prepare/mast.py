@@ -1,7 +1,6 @@
 """A working copy of a site's channels, which the steps of preparation change in turn."""
 
 import re
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -9,13 +8,10 @@ import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Bools, Floats, Ints
-from longwind.core.directions import normalise
-from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, note, warning
 from longwind.core.series import Channel, Quantity, Record, WindSeries
 from longwind.core.settings import in_memory
 from longwind.core.timestamps import from_nanoseconds, nanoseconds
-from longwind.io.columns import find_column
 from longwind.io.exclusions import read_exclusions
 from longwind.io.remarks import listed
 from longwind.io.timeline import ELAPSED
@@ -148,43 +144,11 @@ def whole_mast(series: WindSeries) -> Mast:
     return mast
 
 
-def calibrate(mast: Mast, lines: Mapping[str, Sequence[float]]) -> None:
-    """Apply slope × logged + offset [m/s] to the named anemometers; no speed falls below 0."""
-    for given, (slope, offset) in lines.items():
-        name = _named(mast, given, "speed", mast.speed)
-        logged = mast.values[name]
-        # A negative reading is a fault, and must stay one for the range check to count.
-        mast.values[name] = np.where(logged < 0, logged, np.maximum(slope * logged + offset, 0.0))
-        mast.messages.append(
-            note(
-                "sensor.calibrated",
-                f"{name} was calibrated with slope {slope:g} and offset {offset:g} m/s.",
-            )
-        )
-
-
-def turn_vanes(mast: Mast, offset: float | Mapping[str, float]) -> None:
-    """Add an angle [degrees] to every vane, or to the named ones."""
-    if all(np.isnan(mast.values[name]).all() for name in mast.names("direction")):
-        raise InputError(Option("vane_offset"), " was given, but the site has no directions.")
-    angles = (
-        offset if isinstance(offset, Mapping) else dict.fromkeys(mast.names("direction"), offset)
+def as_written(mast: Mast, record: Record | None) -> pd.DatetimeIndex:
+    """The timestamps at the place in their interval where the `record`'s source wrote them."""
+    return from_nanoseconds(
+        mast.stamps + int(ELAPSED[record.stamp if record else "start"] * mast.step)
     )
-    for given, angle in angles.items():
-        name = _named(mast, given, "direction", mast.direction)
-        logged = mast.values[name]
-        mast.values[name] = np.where(
-            (logged >= 0) & (logged <= 360), normalise(logged + angle), logged
-        )
-        mast.messages.append(note("direction.turned", f"{name} was turned by {angle:+g}°."))
-
-
-def _named(mast: Mast, given: str, quantity: Quantity, chosen: str) -> str:
-    """The channel that a user means; ``speed`` and ``direction`` mean the chosen ones."""
-    names = mast.names(quantity)
-    if given.casefold() == quantity and quantity not in map(str.casefold, names):
-        return chosen
-    return find_column(given, names, f"{quantity} column")
 
 
 _EVERY_SENSOR = ("", "all", "*")
@@ -194,9 +158,8 @@ def exclude(
     mast: Mast, record: Record | None, table: Path | pd.DataFrame, date_order: str | None
 ) -> None:
     """Remove the periods in a table whose timestamps are written like those of the `record`."""
-    zone, stamp = (record.zone, record.stamp) if record else ("UTC", "start")
+    zone, written = record.zone if record else "UTC", as_written(mast, record)
     source = "the DataFrame" if in_memory(table) else Path(table).name
-    written = from_nanoseconds(mast.stamps + int(ELAPSED[stamp] * mast.step))
     rows: dict[str, list[slice]] = {}
     for sensor, period in read_exclusions(table, zone, date_order):
         rows.setdefault(sensor, []).append(period.rows(written))

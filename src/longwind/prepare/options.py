@@ -1,6 +1,8 @@
 """The settings with which a site's measurements are cleaned and brought to hub height."""
 
+import re
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -11,6 +13,7 @@ from longwind.core.settings import (
     FileOrData,
     Flag,
     HubHeight,
+    OneOrMore,
     Settings,
     ShearExponent,
     assignments,
@@ -61,6 +64,51 @@ _Line: TypeAlias = Annotated[
 _Angle: TypeAlias = Annotated[float, Field(ge=-360, le=360)]
 
 
+#: What an adjustment of the timestamps has as its column.
+CLOCK = "clock"
+
+
+def _as_text(moment: Any) -> Any:
+    if isinstance(moment, date):
+        return moment.isoformat()
+    return str(moment) if isinstance(moment, int) else moment
+
+
+class Adjustment(Settings):
+    """A correction of one sensor or of the clock; its times are written as in the data."""
+
+    column: Text
+    start: Annotated[Text, BeforeValidator(_as_text)] | None = None
+    stop: Annotated[Text, BeforeValidator(_as_text)] | None = None
+    slope: float = Field(1.0, ge=0.001, le=100)
+    offset: float = Field(0.0, gt=-1e7, lt=1e7)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        from longwind.core.period import Period
+
+        Period.parse((self.start, self.stop))
+        if not {"slope", "offset"} & self.model_fields_set:
+            raise ValueError("give a slope or an offset")
+        if self.column == CLOCK and self.slope != 1:
+            raise ValueError("the clock takes an offset in minutes, and no slope")
+        return self
+
+    @property
+    def when(self) -> str:
+        """The period, to end a sentence with."""
+        return f" from {self.start}" * bool(self.start) + f" to {self.stop}" * bool(self.stop)
+
+
+def _typed_adjustments(entries: list[str]) -> list[dict[str, str]]:
+    """A column's name may itself hold commas and equals signs."""
+    parted = (re.split(r"(?:^|,)\s*([a-z]+)=", entry) for entry in entries)
+    return [
+        ({"column": bare} if bare else {}) | dict(zip(rest[::2], rest[1::2], strict=True))
+        for bare, *rest in parted
+    ]
+
+
 class CheckOptions(Settings):
     """Which rules of quality control run."""
 
@@ -91,6 +139,12 @@ class SiteOptions(CheckOptions):
         None,
         "An angle to add to all vanes, or angles by column [degrees].",
         Flag("[COLUMN=]DEGREES", many=True, parse=_typed_angles),
+    )
+    adjustment: OneOrMore[Adjustment] | None = option(
+        None,
+        "Correct a sensor, or the column clock, from a start to a stop: slope × logged + offset "
+        "[m/s, °C, hPa; degrees for a vane; minutes for the clock].",
+        Flag("column=NAME,start=DATE,stop=DATE,slope=X,offset=X", True, parse=_typed_adjustments),
     )
 
     @model_validator(mode="after")

@@ -12,8 +12,10 @@ from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option
 from longwind.core.series import WindSeries, wind_frame
 from longwind.core.stored import plain
+from longwind.core.timestamps import from_nanoseconds
 from longwind.prepare import booms
-from longwind.prepare.mast import Mast, calibrate, exclude, turn_vanes, whole_mast
+from longwind.prepare.adjustments import adjust_clock, adjust_sensors
+from longwind.prepare.mast import Mast, exclude, whole_mast
 from longwind.prepare.options import SiteOptions
 from longwind.prepare.quality import describe_removals, run_checks
 from longwind.prepare.shear import Shear, describe_shear, mast_shear, starting_level, stated_shear
@@ -26,8 +28,8 @@ class PreparedSite:
     Attributes
     ----------
     series : WindSeries
-        Clean and combined, on the timestamps of `raw`, and at hub height if that was asked for. Its
-        record holds the channels as calibrated and cleaned.
+        Clean and combined, and at hub height if that was asked for. Its record holds the channels
+        as adjusted and cleaned.
     raw : WindSeries
         The series as it was given.
     removed : pandas.DataFrame
@@ -75,16 +77,17 @@ class PreparedSite:
 def prepare_site(
     series: WindSeries, options: SiteOptions, *, allow_empty: bool = False
 ) -> PreparedSite:
-    """Calibrate, exclude, check, combine the sensors, and carry the speed to hub height.
+    """Adjust, exclude, check, combine the sensors, and carry the speed to hub height.
 
     A site of which no speed is left is refused, unless `allow_empty`.
     """
-    mast = whole_mast(series)
-    calibrate(mast, options.calibration or {})
-    if options.vane_offset:
-        turn_vanes(mast, options.vane_offset)
+    mast, raw = whole_mast(series), series
+    adjust_sensors(mast, series.record, options)
     if options.exclusions is not None:
         exclude(mast, series.record, options.exclusions, options.exclusions_date_order)
+    adjust_clock(mast, series.record, options)
+    adjusted = mast.values[mast.speed], mast.values[mast.direction]
+    series = replace(series, frame=wind_frame(from_nanoseconds(mast.stamps), *adjusted))
     run_checks(mast, options.skip_checks)
 
     direction = booms.fill_direction(mast)
@@ -113,7 +116,7 @@ def prepare_site(
     frame = wind_frame(series.index, speed, direction)
     return PreparedSite(
         series=replace(_with_channels(series, mast), frame=frame, height=height),
-        raw=series,
+        raw=raw,
         removed=pd.DataFrame(
             [(*key, count) for key, count in mast.removed.items()],
             columns=["rule", "channel", "count"],

@@ -36,6 +36,7 @@ from longwind.validation.residuals import monthly_indices
 
 _RULES = {
     "exclusions": "periods listed by the user",
+    "clock": "timestamps doubled by an adjustment of the clock",
     "range": "impossible values",
     "stuck": "an unchanging value",
     "zeros": "false calms",

@@ -1,0 +1,150 @@
+"""The user's corrections of sensors and of the logger's clock, each for a period or throughout."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from longwind.core.arrays import Bools, Floats
+from longwind.core.directions import normalise
+from longwind.core.errors import InputError
+from longwind.core.messages import Option, note, warning
+from longwind.core.period import Period
+from longwind.core.series import Quantity, Record
+from longwind.core.timestamps import MINUTE
+from longwind.io.columns import find_column
+from longwind.io.timeline import parse_zone
+from longwind.prepare.mast import Mast, as_written
+from longwind.prepare.options import CLOCK, Adjustment, SiteOptions
+
+#: The unit in which users give an offset, and its zero and size in the record's own unit.
+_UNITS: dict[Quantity, tuple[str, float, float]] = {
+    "speed": ("m/s", 0, 1),
+    "temperature": ("°C", 273.15, 1),
+    "pressure": ("hPa", 0, 100),
+}
+#: A larger offset of an anemometer [m/s] is a slip, such as an angle given for the wrong column.
+_LARGEST_OFFSET = 5
+
+
+def adjust(
+    column: str,
+    start: pd.Timestamp | None = None,
+    stop: pd.Timestamp | None = None,
+    slope: float | None = None,
+    offset: float | None = None,
+) -> Option:
+    """The adjustment that a remedy proposes, from `start` up to `stop` in UTC."""
+    setting: dict[str, Any] = {"column": column}
+    setting |= {k: f"{v:%Y-%m-%dT%H:%M}Z" for k, v in {"start": start, "stop": stop}.items() if v}
+    setting |= {k: float(f"{v:.4g}") for k, v in {"slope": slope, "offset": offset}.items() if v}
+    return Option("adjustment", setting)
+
+
+def adjust_sensors(mast: Mast, record: Record | None, options: SiteOptions) -> None:
+    """Apply the calibrations, the vane offsets and then the adjustments of sensors, in turn."""
+    steps = [
+        Adjustment(column=_named(mast, given, "speed"), slope=slope, offset=offset)
+        for given, (slope, offset) in (options.calibration or {}).items()
+    ]
+    if angles := options.vane_offset:
+        vanes = mast.names("direction")
+        if all(np.isnan(mast.values[name]).all() for name in vanes):
+            raise InputError(Option("vane_offset"), " was given, but the site has no directions.")
+        each = angles if isinstance(angles, dict) else dict.fromkeys(vanes, angles)
+        steps += [
+            Adjustment(column=_named(mast, given, "direction"), offset=angle)
+            for given, angle in each.items()
+        ]
+    for step in [*steps, *(options.adjustment or [])]:
+        if step.column != CLOCK:
+            name = _named(mast, step.column, "direction", *_UNITS)
+            change = _turn if mast.channels[name].quantity == "direction" else _rescale
+            change(mast, name, step, _rows(mast, record, step))
+
+
+def adjust_clock(mast: Mast, record: Record | None, options: SiteOptions) -> None:
+    """Move the timestamps. Of rows that then meet, the first with a speed is kept."""
+    moves = np.zeros(len(mast.stamps), dtype=np.int64)
+    for step in (step for step in options.adjustment or [] if step.column == CLOCK):
+        rows, move = _rows(mast, record, step), round(step.offset * MINUTE)
+        # A part of the record must stay on the time steps of the rest.
+        move = move if rows.all() else round(move / mast.step) * mast.step
+        moves[rows] += move
+        mast.messages.append(
+            note(
+                "clock.adjusted",
+                f"The timestamps were moved by {move / MINUTE:+g} minutes{step.when}.",
+            )
+        )
+    if not moves.any():
+        return
+    stamps = mast.stamps + moves
+    order = np.lexsort((np.isnan(mast.values[mast.speed]), stamps))
+    mast.stamps, first = np.unique(stamps[order], return_index=True)
+    doubled = np.ones(len(stamps), dtype=bool)
+    doubled[order[first]] = False
+    for name in mast.names("speed", "direction") if doubled.any() else ():
+        mast.remove("clock", name, doubled)
+    mast.values = {name: values[order[first]] for name, values in mast.values.items()}
+
+
+def _rescale(mast: Mast, name: str, step: Adjustment, rows: Bools) -> None:
+    """A sensor's mean, and with it its deviation and its extremes."""
+    quantity = mast.channels[name].quantity
+    unit, zero, size = _UNITS[quantity]
+    if quantity == "speed" and abs(step.offset) > _LARGEST_OFFSET:
+        raise InputError(
+            Option("adjustment"),
+            f": the offset of {name} is {step.offset:g} m/s, but an anemometer's is at most "
+            f"{_LARGEST_OFFSET}.",
+        )
+    for channel in mast.channels.values():
+        if name in (channel.name, channel.parent):
+            logged = mast.values[channel.name]
+            line = zero + step.slope * (logged - zero) + size * step.offset
+            new = step.slope * logged if channel.statistic == "std" else np.maximum(line, 0.0)
+            # A negative reading is a fault, and must stay one for the range check to count.
+            mast.values[channel.name] = np.where(rows & (logged >= 0), new, logged)
+    mast.messages.append(
+        note(
+            "sensor.calibrated",
+            f"{name} was calibrated with slope {step.slope:g} and offset {step.offset:g} "
+            f"{unit}{step.when}.",
+        )
+    )
+
+
+def _turn(mast: Mast, name: str, step: Adjustment, rows: Bools) -> None:
+    if step.slope != 1:
+        raise InputError(
+            Option("adjustment"), f": {name} is a vane, which takes an offset and no slope."
+        )
+    logged: Floats = mast.values[name]
+    valid = rows & (logged >= 0) & (logged <= 360)
+    mast.values[name] = np.where(valid, normalise(logged + step.offset), logged)
+    mast.messages.append(
+        note("direction.turned", f"{name} was turned by {step.offset:+g}°{step.when}.")
+    )
+
+
+def _rows(mast: Mast, record: Record | None, step: Adjustment) -> Bools:
+    zone = parse_zone(record.zone if record else "UTC")
+    rows = Period.parse((step.start, step.stop), zone).mask(as_written(mast, record))
+    if not rows.any():
+        mast.messages.append(
+            warning(
+                "site.adjustment_unused",
+                f"The adjustment of {step.column}{step.when} holds none of the data's timestamps.",
+            )
+        )
+    return rows
+
+
+def _named(mast: Mast, given: str, *quantities: Quantity) -> str:
+    """The channel that a user means; ``speed`` and ``direction`` mean the chosen ones."""
+    names, chosen = mast.names(*quantities), {"speed": mast.speed, "direction": mast.direction}
+    word = given.casefold()
+    if word in chosen and word in quantities and word not in map(str.casefold, names):
+        return chosen[word]
+    return find_column(given, names, "column" if quantities[1:] else f"{quantities[0]} column")
