@@ -63,9 +63,15 @@ def test_the_shift_that_keeps_mean_output():
     assert low < solved < high
 
 
-def test_narrow_weights_overshoot_unless_normalised():
+@pytest.mark.parametrize("spread", [{"sigma": 0.1}, {"sigma": 0.2}, {"turbulence": 0.01}])
+def test_a_narrow_spread_leaves_the_curve_nearly_as_it_is(spread):
+    speeds = np.arange(4.0, 20.0)
+    assert smooth_curve(E82, **spread)(speeds) == pytest.approx(E82(speeds), abs=15)
+    assert smooth_curve(E82, **spread, shift=0.2)(8) == pytest.approx(E82(7.8), abs=5)
+
+
+def test_normalised_weights_sum_to_one():
     flat = PowerCurve(np.arange(40), np.ones(40))
-    assert smooth_curve(flat, sigma=0.2)(20) == pytest.approx(1.085, abs=5e-4)
     assert smooth_curve(flat, sigma=0.2, normalise=True)(20) == pytest.approx(1)
     with pytest.raises(InputError, match="turbulence or a sigma"):
         smooth_curve(flat)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,8 @@ def gross_energy(
     """Energy from a series at hub height, each calendar month weighted by its days.
 
     `density` [kg/m³] is one value or one for each step, and 1.225 if None. Steps without one take
-    the mean of the others. The curve is corrected from its own density as Svenningsen does.
+    the mean of the others. The curve is corrected from its own density as Svenningsen does,
+    and its cut-out stays where it is.
     """
     wind = as_series(series)
     weight = month_weights(wind.index, wind.speed)
@@ -67,11 +69,10 @@ def gross_energy(
         raise InputError("Energy needs at least one step with a speed and an air density.")
     mean_density = float(np.average(air[known], weights=weight[known]))
     air = np.where(known, air, mean_density)
-    low, mean, high = (
-        weight
-        @ density_corrected_power(turbine.curve, speed * scale, air, curve_density=turbine.density)
-        for scale in (1 - _NUDGE, 1, 1 + _NUDGE)
+    power = partial(
+        density_corrected_power, turbine.curve, curve_density=turbine.density, fixed_cut_out=True
     )
+    low, mean, high = (weight @ power(speed * scale, air) for scale in (1 - _NUDGE, 1, 1 + _NUDGE))
     return GrossEnergy(
         annual_mwh=float(mean * HOURS_IN_YEAR / 1000),
         capacity_factor=float(mean / turbine.nameplate),

@@ -146,8 +146,7 @@ def smooth_curve(
     reach : float, default 15
         The half-width :math:`W` of the sum [m/s].
     normalise : bool, default False
-        Make the weights sum to 1, which they fail to do where :math:`\sigma` is below about
-        :math:`\Delta / 2`.
+        Make the weights sum to 1, which they fail to do where :math:`\sigma` nears :math:`W`.
 
     Returns
     -------
@@ -163,8 +162,9 @@ def smooth_curve(
         P_s(v) = \sum_{u = v - W}^{v + W} \frac{\Delta\,P(u)}{\sigma \sqrt{2 \pi}}
                  \exp\left(-\frac{(v - u - \mu)^2}{2 \sigma^2}\right)
 
-    Where :math:`\sigma` is zero, so is :math:`P_s`. A table with points more than 1.5 m/s apart
-    first gets one at each whole speed between them.
+    Where :math:`\sigma` is below :math:`0.6\,\Delta`, these weights do not sum to 1, and unless
+    they are normalised the sum takes steps of :math:`\sigma / 2`. A table with points more than
+    1.5 m/s apart first gets one at each whole speed between them.
 
     References
     ----------
@@ -184,15 +184,20 @@ def smooth_curve(
     added = np.arange(1, math.ceil(reach / spacing - 1e-9) + 1)
     speed = np.append(curve.speed, curve.speed[-1] + spacing * added)
     offsets = -reach + block * np.arange(math.floor(2 * reach / block + 1e-9) + 1)
-    around = PowerCurve(speed, np.append(curve.power, 0 * added))(speed[:, None] + offsets)
+    padded = PowerCurve(speed, np.append(curve.power, 0 * added))
+    around = padded(speed[:, None] + offsets)
     spread = sigma + turbulence * speed
     width = np.where(spread > 0, spread, np.inf)[:, None]
+    narrow = (spread < 0.6 * block) & (not normalise)
+    sigmas = np.linspace(-4, 4, 17)
+    bell = np.exp(-0.5 * sigmas**2)
 
     def shifted(by: float) -> PowerCurve:
         weight = block * np.exp(-0.5 * ((offsets + by) / width) ** 2) / (width * math.tau**0.5)
         if normalise:
             weight /= np.maximum(weight.sum(axis=1, keepdims=True), 1e-300)
-        return PowerCurve(speed, (weight * around).sum(axis=1))
+        fine = padded(speed[:, None] - by + spread[:, None] * sigmas) @ bell / bell.sum()
+        return PowerCurve(speed, np.where(narrow, fine, (weight * around).sum(axis=1)))
 
     if not isinstance(shift, Weibull):
         return shifted(shift)

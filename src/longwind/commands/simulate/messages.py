@@ -123,9 +123,15 @@ def about_power(power: pd.DataFrame, capacity: pd.Series, gaps: int) -> Iterator
         )
     elif gaps:
         yield note("weather.gaps", f"{share_of_run} steps lack weather; totals cover the others.")
-    # A curve may itself peak above its nameplate.
+    # A curve may itself peak above its nameplate, and dense air may lift it further.
     shares = power.div(capacity.where(capacity > 0), axis=0)
     ceiling = np.fmax(shares["none"].max(), 1.0)
+    if ceiling > 1.25:
+        yield warning(
+            "fleet.curve_above_capacity",
+            f"Even without a correction, power reaches {100 * ceiling:.0f} % of the capacity.",
+            "Check the power curves, their nameplates and the air density.",
+        )
     remedy = Option("correction.cap", in_file=True), " prevents that, at the cost of some energy."
     for variant, share in shares.filter(["power", "both"]).items():
         over = (share > 1.001 * ceiling).sum()
