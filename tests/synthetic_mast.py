@@ -79,6 +79,12 @@ def warned(result):
     return {m.code: m.fact for m in result.messages if m.level == "warning"}
 
 
+def remedy(result, code):
+    """The keywords with values that a message's remedy gives."""
+    [message] = [message for message in result.messages if message.code == code]
+    return {p.name: p.value for p in message.remedy if getattr(p, "value", None) is not None}
+
+
 def spoilt(values, rows, value):
     """A copy with `value` in `rows`."""
     values = np.array(values, dtype=float)

@@ -144,14 +144,6 @@ def test_what_may_make_the_number_wrong_is_warned_of(site, reference, code, find
     assert finding in fact(result, code)
 
 
-def test_a_fault_of_a_reference_that_is_not_used_is_not_warned_of():
-    stepped = REFERENCE.mul(np.where(REFERENCE.index.year < 2013, 0.8, 1), axis=0)
-    assert "reference.step" in codes(correct(SITE, [stepped, REFERENCE], method="linear"))
-    unused = correct(SITE, [REFERENCE, stepped], method="linear")
-    assert "reference.step" not in codes(unused)
-    assert "fit.comparison_reference" in codes(unused, "note")
-
-
 def test_each_reference_gets_the_shift_that_suits_it():
     site, late = (as_series(frame.shift(3, freq="h")) for frame in (SITE, REFERENCE))
     moved, references, shifts = synchronise(site, [as_series(REFERENCE), late])

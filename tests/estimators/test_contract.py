@@ -64,6 +64,37 @@ def test_a_known_relation_is_recovered(fitted):
     assert predicted["direction"].between(0, 360, inclusive="left").all()
 
 
+def test_data_outside_the_period_and_the_overlap_change_nothing(fitted):
+    long = reference_wind("2000", "2013", freq="3h" if "hour" not in fitted.name else "h")
+    spoilt = long.assign(speed=long["speed"] * np.where(long.index.year < 2004, 0.7, 1))
+    site = lw.WindSeries.from_frame(
+        site_wind(long, scatter=0.3).loc["2012"], kind="station", height=10
+    )
+    whole, cut = (
+        lw.correct(
+            site=site,
+            reference={"data": data, "kind": "station"},
+            method=fitted.name,
+            period="2004:",
+        )
+        for data in (spoilt, spoilt.loc["2004":])
+    )
+    assert_frame_equal(whole.series, cut.series)
+    assert whole.uncertainty.to_dict() == cut.uncertainty.to_dict()
+
+
+@pytest.mark.parametrize("name", ["auto", "multiple-regression"])
+def test_a_further_reference_changes_nothing_in_years_that_it_lacks(name):
+    site, model = (
+        site_wind(REFERENCE, scatter=0.3).loc["2011"],
+        lw.make_estimator(name, scatter=False),
+    )
+    both = [REFERENCE, site_wind(site, scatter=0.02, seed=5)]
+    helped, alone = (refit(model, site, given).predict(given) for given in (both, REFERENCE))
+    assert_frame_equal(helped.loc["2010"], alone.loc["2010"])
+    assert (helped - site)["speed"].std() < 0.2 * (alone - site)["speed"].std()
+
+
 def test_the_constructor_stores_settings_and_fit_leaves_them(fitted):
     fresh = lw.make_estimator(fitted.name)
     assert vars(fresh) == fresh.settings() == fitted.settings()
@@ -91,7 +122,7 @@ def test_a_refit_forgets_the_earlier_one(fitted):
 
 def test_a_fit_survives_its_file_and_pickling_exactly(fitted, tmp_path):
     fitted.save(tmp_path / "fit.json")
-    assert json.loads((tmp_path / "fit.json").read_bytes())["format_version"] == 1
+    assert json.loads((tmp_path / "fit.json").read_bytes())["format_version"] == 2
     for copy in (lw.load_estimator(tmp_path / "fit.json"), pickle.loads(pickle.dumps(fitted))):
         assert vars(copy).keys() == vars(fitted).keys()
         assert_frame_equal(copy.predict(REFERENCE), fitted.predict(REFERENCE), check_exact=True)

@@ -9,7 +9,7 @@ from synthetic_mast import mast, wind
 
 import longwind as lw
 from longwind.core.messages import in_terminal
-from longwind.prepare.adjustments import adjust
+from longwind.prepare.adjustments import adjust, adjustment
 from longwind.prepare.options import SiteOptions
 from longwind.prepare.site import prepare_site
 
@@ -92,7 +92,7 @@ def test_a_remedy_can_be_typed_and_the_run_repeated(tmp_path):
     pd.DataFrame({name: np.where(AFTER, SPEED / 2, SPEED)}, INDEX).to_csv(tmp_path / "site.csv")
     pd.DataFrame({"speed": SPEED}, INDEX).to_csv(tmp_path / "reference.csv")
     with in_terminal():
-        flags = shlex.split(str(adjust(name, LATE, slope=2)))
+        flags = shlex.split(str(adjust(adjustment(name, start=LATE, slope=2))))
     files = tmp_path / "site.csv", tmp_path / "reference.csv"
     out = "--out", tmp_path / "out", "--report", "none", "--skip-checks", "all", "--json"
     printed = json.loads(command("correct", *files, *flags, *out))

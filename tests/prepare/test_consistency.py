@@ -45,7 +45,7 @@ def test_a_step_is_measured_and_dated():
 @pytest.mark.parametrize("speed", [SPEED[:5000], np.full(9000, np.nan), np.zeros(9000)])
 def test_too_little_data_gives_no_finding(speed):
     check = check_reference(mast(INDEX[: len(speed)], Spd=speed))
-    assert check.to_dict() == {"step": None, "warnings": [], "trend": None, "trend_p_value": None}
+    assert not any(check.to_dict().values())
 
 
 def ratio_check(factor, rows, direction=DIRECTION):
@@ -59,7 +59,7 @@ def test_a_step_in_the_ratio_is_measured_and_dated(years, size):
     check = ratio_check(np.where(0.4 * years < YEARS, 1 + size, 1), 1461 * years)
     assert check.step.size == pytest.approx(size, abs=0.025)
     assert abs(check.step.date - INDEX[int(0.4 * 1461 * years)]).days <= 21
-    assert list(warned(check)) == ["sensor.ratio_step"]
+    assert check.step.significant
 
 
 @pytest.mark.parametrize("years", [0.5, 1, 2])
@@ -67,17 +67,19 @@ def test_a_step_in_the_ratio_is_measured_and_dated(years, size):
 def test_a_seasonal_ratio_is_no_step(years, phase):
     assert not ratio_check(
         1 + 0.12 * np.cos(2 * np.pi * (YEARS - phase)), int(1461 * years)
-    ).messages
+    ).step.significant
 
 
 def test_a_change_of_prevailing_direction_is_no_step():
     west = np.random.default_rng(2).random(len(INDEX)) < np.where(YEARS < 1, 0.9, 0.1)
-    assert not ratio_check(np.where(west, 1.3, 0.8), 2922, np.where(west, 270.0, 90.0)).messages
+    assert not ratio_check(
+        np.where(west, 1.3, 0.8), 2922, np.where(west, 270.0, 90.0)
+    ).step.significant
 
 
 def test_identical_or_brief_series_show_no_step():
     series = mast(INDEX, Spd=SPEED)
-    assert not check_ratio(series, series).messages
+    assert not check_ratio(series, series).step.significant
     assert ratio_check(1, 100).step is None
 
 

@@ -14,7 +14,7 @@ from longwind.prepare.quality import clean_series
 
 INDEX, SPEED, DIRECTION = wind()
 WINDY = int(np.argmax(pd.Series(SPEED).rolling(72).min().fillna(0))) - 71
-WARM = np.full(len(INDEX), 283.0)
+WARM = 283 + 2 * np.sin(np.arange(len(INDEX)) / 144 * 2 * np.pi)
 
 
 @pytest.mark.parametrize("step", ["1min", "10min", "1h", "6h", "1D"])

@@ -34,7 +34,11 @@ def _assert_holds(now, then, rel, where):
 def released(request):
     """What the release gave in this test."""
     path = HERE / "expected" / f"{request.path.stem.removeprefix('test_')}.json"
-    return json.loads(path.read_text(encoding="utf-8"))[request.node.name]
+    then = json.loads(path.read_text(encoding="utf-8"))[request.node.name]
+    corrected = json.loads((HERE / "expected" / "corrected.json").read_text(encoding="utf-8"))
+    for key in corrected.get(request.node.name, {}).get("keys", ()):
+        del then[key]
+    return then
 
 
 @pytest.fixture

@@ -102,10 +102,8 @@ def test_a_step_in_the_reference_widens_the_p_values():
     beside_sound = correct(
         campaign(12, start="2018"), [moved, site_wind(REFERENCE, scatter=0.5, seed=4)]
     )
-    assert (
-        beside_sound.uncertainty.reference_consistency == result.uncertainty.reference_consistency
-    )
-    assert correct(campaign(12, start="2018")).uncertainty.reference_consistency == 0
+    assert beside_sound.uncertainty.parts.references == approx(-error / 2**0.5, rel=0.4)
+    assert correct(campaign(12)).uncertainty.reference_consistency == 0
 
 
 def test_users_set_constants_and_add_terms():

@@ -53,12 +53,17 @@ class Option:
             return f"{self.name} = {self.value!r}" if given else repr(self.name)
         if _in_terminal.get():
             words = filter(None, [self.owner, self.flag or self.name])
-            typed = self.value
-            if isinstance(typed, dict):
-                typed = shlex.quote(",".join(f"{key}={value}" for key, value in typed.items()))
-            return "--" + "-".join(words).replace("_", "-") + (f" {typed}" if given else "")
+            flag = "--" + "-".join(words).replace("_", "-")
+            values = self.value if isinstance(self.value, list) else [self.value]
+            return " ".join(f"{flag} {_typed(value)}" for value in values) if given else flag
         keyword = f"{self.name}={self.value!r}" if given else f"{self.name}="
         return f"the {self.owner}'s {keyword}" if self.owner else keyword
+
+
+def _typed(value: Any) -> str:
+    if isinstance(value, dict):
+        return shlex.quote(",".join(f"{key}={item}" for key, item in value.items()))
+    return f"{value}"
 
 
 #: Text and options take turns in a sentence. An option never goes into an f-string, which would

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from longwind.core.messages import Message, WarningsAndNotes, warning
 from longwind.core.settings import Settings
 from longwind.core.timestamps import infer_step, nanoseconds, period_text, to_utc
 
-#: Units: m/s, degrees from, K, Pa, kg/m³, percent, m, m.
+#: Units: m/s, degrees from, K, Pa, kg/m³, percent, m, m, as written, a count.
 Quantity: TypeAlias = Literal[
     "speed",
     "direction",
@@ -25,6 +25,8 @@ Quantity: TypeAlias = Literal[
     "humidity",
     "roughness",
     "displacement_height",
+    "availability",
+    "packets",
 ]
 Statistic: TypeAlias = Literal["mean", "std", "min", "max"]
 Stamp: TypeAlias = Literal["start", "centre", "end", "instant"]
@@ -54,6 +56,19 @@ class Channel:
     bearing: float | None = None
     parent: str | None = None
     above_displacement: bool = False
+
+
+class Certificate(NamedTuple):
+    """A period in which a logger's slope and offset were not those of the sensor's calibration.
+
+    `slope` × logged + `offset` [m/s] is the calibrated speed. The times are as the logger's.
+    """
+
+    column: str
+    start: str | None
+    stop: str | None
+    slope: float
+    offset: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -89,6 +104,7 @@ class Record:
     latitude: float | None = None
     longitude: float | None = None
     kind: Kind | None = None
+    certificates: tuple[Certificate, ...] = ()
     messages: tuple[Message, ...] = ()
     counts: dict[str, int] = field(default_factory=dict)
 

@@ -71,6 +71,14 @@ def flag_of(field: FieldInfo) -> Flag | None:
     return extra.get("flag")
 
 
+def share(text: str) -> float:
+    """A flag's value such as ``2%`` or ``0.02``, as a fraction."""
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise ValueError(f"expected a share such as 2% or 0.02, not {text!r}") from None
+
+
 def assignments(entries: list[str], parse: Callable[[str], Any] = str) -> dict[str, Any]:
     """The values of a repeated ``NAME=VALUE`` flag by name, which is empty for a bare value."""
     found: dict[str, Any] = {}

@@ -1,8 +1,8 @@
 """The default method: the terms of its ridge regression, and the estimator that fits them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Annotated, NamedTuple, Self
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,9 @@ from pydantic import Field
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import sector_of
-from longwind.core.messages import note
+from longwind.core.messages import Option, note
 from longwind.core.series import WindSeries
-from longwind.core.timestamps import HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
+from longwind.core.timestamps import DAY, HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
 from longwind.estimators import cycles
 from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
 from longwind.estimators.description import Description
@@ -102,6 +102,11 @@ class Terms(NamedTuple):
             total += weight * change
         return total + coefficients[-1] * self._bend(speed)
 
+    def gain(self, columns: Floats, coefficients: Floats) -> float:
+        """How far the mean prediction rises [m/s] for a relative rise of all the speeds."""
+        bend = columns[:, -1] @ columns[:, 0] / len(columns) * (-2.5 / self.mean_speed)
+        return float(columns[:, :-1].mean(axis=0) @ coefficients[:-1] + bend * coefficients[-1])
+
     def _by_degree(self) -> Floats:
         return np.vstack([_HARMONICS - self.mean_harmonics, np.zeros(_HARMONICS.shape[1])])
 
@@ -121,11 +126,11 @@ class Auto(ScatteringEstimator):
     Parameters
     ----------
     seasonal_bias : float, default 0.08
-        The size of the allowance for the seasons that a part year did not see, on low masts [-].
-        0 switches it off.
+        The size of the allowance for the seasons that a part year did not see, at a low station
+        whose references are stations [-]. 0 switches it off.
     trend_share : float, default 0.3
         The share of a reference station's trend that is taken as its own drift, and is not passed
-        on to the site [-]. 0 switches it off.
+        on to a site that is a station too [-]. 0 switches it off.
 
     Notes
     -----
@@ -135,7 +140,7 @@ class Auto(ScatteringEstimator):
         e^{-2.5 x / \bar x}
 
     with n = 1 to 8 and τ = ±1 h and ±2 h. Where a further reference has a gap, a fit without it
-    serves. The site's expected speed is
+    serves. A reference that would get a negative weight gets none. The site's expected speed is
 
     .. math:: \hat y = (r \, s + d) \, g
 
@@ -157,7 +162,8 @@ class Auto(ScatteringEstimator):
     )
     _stored_keys = (
         "directional_ unseen_ veer_sectors_ serving_ terms_ offset_ variance_ coefficients_ "
-        "whole_year_ season_ drift_ spread_ shape_ daily_=diurnal_cycle_ memory_=autoregression_"
+        "whole_year_ season_ drift_ spread_ shape_ daily_=diurnal_cycle_ memory_=autoregression_ "
+        "parts_"
     )
     several_references = True
     seasonal_bias: Annotated[float, Field(ge=0, le=0.5)] = 0.08
@@ -168,6 +174,48 @@ class Auto(ScatteringEstimator):
         return False
 
     def _fit(self, pairs: Pairs) -> None:
+        self.serving_ = best_reference_subsets(pairs, self.warnings_)
+        self._fit_whole(pairs)
+        self._fit_parts(pairs)
+
+    def _fit_parts(self, pairs: Pairs) -> None:
+        """Whole fits, with their own cycles and scatter, for where further references are absent.
+
+        Each set that serves a month or more gets one, and so does the first reference alone.
+        """
+        steps = np.bincount(self.serving_[present_sets(pairs.references)])
+        lasting = np.flatnonzero(steps * pairs.site.step.value >= 30 * DAY)
+        for bits in sorted({0, *map(int, lasting)} - {self.serving_[-1]}):
+            references = [pairs.references[n] for n in in_set(bits, len(pairs.references))]
+            part, own = self.clone(), replace(pairs, references=references)
+            part._begin(own)
+            part.serving_ = best_reference_subsets(own, [])
+            part._fit_whole(own)
+            self.parts_.append([bits, part])
+        for series in pairs.references[1:]:
+            absent = np.isnan(series.speed) & ~np.isnan(pairs.references[0].speed)
+            if self.parts_ and absent.sum() * pairs.site.step.value >= 30 * DAY:
+                self.notes_.append(
+                    note(
+                        "fit.reference_absent",
+                        f"{series.source} lacks {100 * absent.mean():.0f} % of the steps. Those "
+                        "come from a fit without it, with that fit's own cycles and scatter.",
+                    )
+                )
+
+    def _by_part(
+        self, references: Sequence[WindSeries], each: Callable[[Self, Sequence[WindSeries]], Floats]
+    ) -> Floats:
+        """At each step, what the fit that serves it gives."""
+        values, served = each(self, references), self.serving_[present_sets(references)]
+        for bits, part in self.parts_:
+            if (rows := served == bits).any():
+                own = [references[n] for n in in_set(bits, len(references))]
+                values[rows] = each(part, own)[rows]
+        return values
+
+    def _fit_whole(self, pairs: Pairs) -> None:
+        self.parts_: list[Any] = []
         self._fit_directions(pairs)
         regressed, weights = self._fit_regressions(pairs)
         likeness = min(1.0, np.var(pairs.y - regressed) / np.var(pairs.y) / _TYPICAL_UNEXPLAINED)
@@ -184,7 +232,7 @@ class Auto(ScatteringEstimator):
         self._fit_drift(pairs, weights * self.trend_share * likeness)
 
         self._fit_scatter(pairs, regressed, expected)
-        self._note_allowances(pairs.references[0])
+        self._note_allowances(pairs)
 
     def _fit_scatter(self, pairs: Pairs, regressed: Floats, expected: Floats) -> None:
         residuals = pairs.y - expected
@@ -210,7 +258,6 @@ class Auto(ScatteringEstimator):
     def _fit_regressions(self, pairs: Pairs) -> tuple[Floats, Floats]:
         """Fit each set of references; return the concurrent fit, and each one's share in it."""
         references, rows = pairs.references, pairs.rows
-        self.serving_ = best_reference_subsets(pairs, self.warnings_)
         self.terms_ = [Terms.fit(reference, rows) for reference in references]
         columns = [
             t.columns(series, rows) for t, series in zip(self.terms_, references, strict=True)
@@ -223,10 +270,18 @@ class Auto(ScatteringEstimator):
         expected = np.empty(len(rows))
         for bits in np.unique(self.serving_):
             used = in_set(bits, len(references))
-            design = np.hstack([columns[number] for number in used])
-            complete = ~np.isnan(design.sum(axis=1))
-            penalties = np.concatenate([self.terms_[number].penalties() for number in used])
-            offset, found = ridge(design[complete], pairs.y[complete], per_hour * penalties)
+            complete = ~np.isnan(sum(columns[number][:, 0] for number in used))
+            while True:
+                design = np.hstack([columns[number] for number in used])
+                penalties = np.concatenate([self.terms_[number].penalties() for number in used])
+                offset, found = ridge(design[complete], pairs.y[complete], per_hour * penalties)
+                gains = [
+                    self.terms_[number].gain(columns[number][complete], own)
+                    for number, own in zip(used, found.reshape(len(used), -1), strict=True)
+                ]
+                if min(gains) >= 0 or len(used) == 1:
+                    break
+                del used[int(np.argmin(gains))]
             fitted = offset + design @ found
             self.offset_[bits] = offset
             self.coefficients_[bits, used] = found.reshape(len(used), -1)
@@ -239,14 +294,29 @@ class Auto(ScatteringEstimator):
     def _fit_drift(self, pairs: Pairs, shares: Floats) -> None:
         """The drift runs through the campaign's middle, and stops at the reference's ends."""
         trends = [
-            cycles.station_trend(s) if share else 0.0
+            cycles.station_trend(s) if share and cycles.are_stations(pairs.site, s) else 0.0
             for s, share in zip(pairs.references, shares, strict=True)
         ]
         ends = nanoseconds(pairs.references[0].index)[[0, -1]] / YEAR
         middle = np.mean(nanoseconds(pairs.index) / YEAR)
         self.drift_ = np.array([ends, 1 - float(shares @ trends) * (ends - middle)])
 
-    def _note_allowances(self, reference: WindSeries) -> None:
+    def _note_allowances(self, pairs: Pairs) -> None:
+        reference = pairs.references[0]
+        # Stations report calms, where models and the loggers of tall masts hardly ever give 0.
+        likely = cycles.is_low(pairs.site) or any(
+            np.mean(series.speed == 0) >= 2e-4 for series in (pairs.site, *pairs.references)
+        )
+        if likely and not cycles.are_stations(pairs.site, reference):
+            self.notes_.append(
+                note(
+                    "fit.no_allowances",
+                    "auto made no allowance for unseen seasons or a station's drift. Those need "
+                    "site and reference both stated to be stations, and the site's height.",
+                    *("If they are, give ", Option("kind", "station"), ", "),
+                    *(Option("kind", "station", "reference"), " and ", Option("height"), "."),
+                )
+            )
         if not self.whole_year_ and np.ptp(self.season_):
             effect = cycles.long_term_effect(reference, self._season(reference.index))
             self.notes_.append(
@@ -278,6 +348,9 @@ class Auto(ScatteringEstimator):
         return np.interp(nanoseconds(index) / YEAR, *self.drift_)
 
     def _predict(self, references: Sequence[WindSeries]) -> Floats:
+        return self._by_part(references, Auto._expected)
+
+    def _expected(self, references: Sequence[WindSeries]) -> Floats:
         index, served = references[0].index, self.serving_[present_sets(references)]
         speed = np.empty(len(index))
         for bits in np.flatnonzero(np.bincount(served)):
@@ -290,6 +363,9 @@ class Auto(ScatteringEstimator):
         return np.maximum(speed + self._diurnal(index), 0.0) * self._drift(index)
 
     def _draw(self, references: Sequence[WindSeries], expected: Floats) -> Floats:
+        return self._by_part(references, lambda fit, own: fit._own_draw(own, expected))
+
+    def _own_draw(self, references: Sequence[WindSeries], expected: Floats) -> Floats:
         autoregression = TwoScaleAR1(*self.autoregression_)
         normal = autoregression.draws(references[0], self.seed, self.step_seconds_)
         speed = never_negative(expected, self._variance(present_sets(references), expected), normal)

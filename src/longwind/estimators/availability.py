@@ -13,7 +13,7 @@ from longwind.prepare.pairing import Pairs
 MOST_REFERENCES = 9
 #: A set of references must cover this share of the concurrent steps to get a fit of its own.
 #: What it would learn from a few months is worse than what fewer references learn from all.
-_LEAST_COVERAGE = 0.8
+LEAST_COVERAGE = 0.8
 
 
 def present_sets(references: Sequence[WindSeries]) -> Ints:
@@ -39,7 +39,7 @@ def best_reference_subsets(pairs: Pairs, warnings: list[str]) -> Ints:
     contains = (sets[:, None] & sets) == sets
     coverage = share @ contains / len(pairs.rows)
     for bit, other in enumerate(pairs.references[1:]):
-        if coverage[1 << bit] < _LEAST_COVERAGE:
+        if coverage[1 << bit] < LEAST_COVERAGE:
             warnings.append(
                 warning(
                     "fit.reference_unused",
@@ -48,5 +48,5 @@ def best_reference_subsets(pairs: Pairs, warnings: list[str]) -> Ints:
                 )
             )
     sizes = np.array([int(bits).bit_count() for bits in sets])
-    merit = np.where(coverage >= _LEAST_COVERAGE, sizes + coverage / 2, -1.0)
+    merit = np.where(coverage >= LEAST_COVERAGE, sizes + coverage / 2, -1.0)
     return np.where(contains, merit, -1.0).argmax(axis=1)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -27,9 +27,10 @@ from longwind.estimators.description import Description, describe, merged_docstr
 from longwind.estimators.settings import check_settings
 from longwind.estimators.storage import is_built_in, to_document
 from longwind.estimators.veer import fit_veer
-from longwind.prepare.pairing import Pairs, align_references, pair, values_at
+from longwind.prepare.pairing import Pairs, align_references, apply_time_shift, pair, values_at
 
 References: TypeAlias = SeriesLike | Sequence[SeriesLike]
+_Item = TypeVar("_Item")
 
 
 @dataclass(kw_only=True, eq=False)
@@ -61,7 +62,7 @@ class Estimator(ABC):
     _fewest_useful_references: ClassVar[int] = 1
     _stored_keys: ClassVar[str] = (
         "warnings_ notes_ veer_ pair_count_ step_seconds_ site_height_ reference_count_ "
-        "reference_heights_"
+        "reference_heights_ references_as_given_"
     )
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -192,6 +193,7 @@ class Estimator(ABC):
         self.step_seconds_: float = pairs.site.step.total_seconds()
         self.site_height_ = pairs.site.height
         self.reference_count_ = len(pairs.references)
+        self.references_as_given_: dict[str, Any] | None = None
         self.reference_heights_ = [reference.height for reference in pairs.references]
         if len(pairs.references) > 1:
             rows = pairs.rows[:: max(1, len(pairs.rows) // 16)]
@@ -204,7 +206,8 @@ class Estimator(ABC):
         Parameters
         ----------
         reference : WindSeries, pandas.DataFrame or list of these
-            Any period of what `fit` got, in the same order.
+            Any period of what `fit` got, in the same order. A fit from `longwind.correct` takes
+            the references that it was given, and shifts or leaves out the same ones.
 
         Returns
         -------
@@ -212,8 +215,10 @@ class Estimator(ABC):
             ``speed`` [m/s], which is missing exactly where that reference's is, and ``direction``
             [degrees].
         """
-        frame = predict_series(self, self._series(reference)).frame
-        first = _listed(reference)[0]
+        self._require_fit()
+        given = taken_by(self, _listed(reference))
+        frame = predict_series(self, _on_one_clock(self, self._series(given))).frame
+        first = given[0]
         if not isinstance(first, pd.DataFrame):
             return frame
         if len(first) == len(frame) and first.index.is_monotonic_increasing:
@@ -298,6 +303,28 @@ def _listed(reference: References) -> list[SeriesLike]:
     return list(reference) if isinstance(reference, list | tuple) else [reference]
 
 
+def taken_by(model: Estimator, given: Sequence[_Item]) -> list[_Item]:
+    """Of one item for each reference that `longwind.correct` was given, those of its fit."""
+    record = model.references_as_given_
+    return (
+        [given[n] for n in record["taken"]]
+        if record and record["count"] == len(given)
+        else [*given]
+    )
+
+
+def _on_one_clock(model: Estimator, references: list[WindSeries]) -> list[WindSeries]:
+    """Move further references as they were for the fit, unless the caller has done so."""
+    shifts = (model.references_as_given_ or {}).get("shift_minutes", [])
+    if not any(shifts) or len(shifts) != len(references):
+        return references
+    moved = [_alike(model, series)[n] for n, series in enumerate(align_references(references))]
+    return [
+        series if done else apply_time_shift(series, pd.Timedelta(minutes=shift))
+        for series, shift, done in zip(references, shifts, moved, strict=True)
+    ]
+
+
 class Prediction(NamedTuple):
     """The series; its `expected` speed without scatter [m/s], which is the best guess for single
     steps; and the number of steps whose negative speed was `clipped` to zero."""
@@ -346,17 +373,21 @@ def predict_series(
 
 def _require_same_order(model: Estimator, references: Sequence[WindSeries]) -> None:
     """Refuse a list in which the speeds kept from the fit turn up in another place."""
-    timestamps = nanoseconds(references[0].index)
     for number, series in enumerate(references):
-        speeds = values_at(timestamps, series.speed, model.sample_stamps_)
-        known = ~np.isnan(speeds + model.sample_speeds_)
-        alike = (np.isclose(speeds, model.sample_speeds_) | ~known).all(axis=1)
-        elsewhere = np.flatnonzero(alike & (known.sum(axis=1) >= 8))
+        elsewhere = np.flatnonzero(alike := _alike(model, series))
         if len(elsewhere) and not alike[number]:
             raise InputError(
                 f"Reference {number + 1} was number {elsewhere[0] + 1} in the fit.",
                 remedy=["Give predict the references in the order that fit got."],
             )
+
+
+def _alike(model: Estimator, series: WindSeries) -> Bools:
+    """For each reference of the fit, whether the series has the speeds that were kept from it."""
+    speeds = values_at(nanoseconds(series.index), series.speed, model.sample_stamps_)
+    known = ~np.isnan(speeds + model.sample_speeds_)
+    close = (np.isclose(speeds, model.sample_speeds_) | ~known).all(axis=1)
+    return close & (known.sum(axis=1) >= 8)
 
 
 def _centring_groups(index: pd.DatetimeIndex, valid: Bools, apart: Bools | None) -> Ints:

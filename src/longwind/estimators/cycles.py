@@ -49,7 +49,9 @@ def inferred_season(pairs: Pairs, weights: Floats) -> Floats:
     are the references' shares. Zero where the climate or the mast is not of the kind on which
     this was found.
     """
-    suitable = _is_low(pairs) and pairs.site.step.value <= 3 * HOUR and pairs.days >= 20
+    used = (series for series, weight in zip(pairs.references, weights, strict=True) if weight)
+    suitable = all(are_stations(pairs.site, series) for series in used) and is_low(pairs.site)
+    suitable = suitable and pairs.site.step.value <= 3 * HOUR and pairs.days >= 20
     if not suitable or (winter := _windy_winter(pairs.references[0])) is None:
         return np.zeros(DAYS)
     hours = hours_of_day(pairs.index)
@@ -62,16 +64,14 @@ def inferred_season(pairs: Pairs, weights: Floats) -> Floats:
     return (site - reference) / (site + reference + 0.1) * (_YEAR_TURN / winter).imag
 
 
-def _is_low(pairs: Pairs) -> bool:
-    """Whether the site is a low mast. Of unknown height, it counts as one among stations."""
-    if pairs.site.height is not None:
-        return pairs.site.height <= LOW_MAST
-    return _is_station(pairs.site) or _is_station(pairs.references[0])
+def is_low(site: WindSeries) -> bool:
+    """Whether the site is known to be a low mast."""
+    return site.height is not None and site.height <= LOW_MAST
 
 
-def _is_station(series: WindSeries) -> bool:
-    """Stations report calms, where models and the loggers of tall masts hardly ever give 0."""
-    return bool(np.mean(series.speed == 0) >= 2e-4)
+def are_stations(site: WindSeries, reference: WindSeries) -> bool:
+    """Whether both are stated to be stations, and the site's height too, as the allowances need."""
+    return site.kind == reference.kind == "station" and site.height is not None
 
 
 def _diurnal_amplitude(hours: Ints, speed: Floats) -> float:
@@ -119,10 +119,8 @@ def diurnal_cycle(pairs: Pairs, residuals: Floats, by_season: bool) -> Floats:
 def station_trend(reference: WindSeries) -> float:
     """The change of a station's mean speed in a year, as a fraction; 0 under eight full years.
 
-    Trees, buildings and new sensors make stations drift. A model's trend is left alone.
+    Trees, buildings and new sensors make stations drift.
     """
-    if not _is_station(reference):
-        return 0.0
     years = by_year(reference.index, reference.speed, reference.step)
     means = years["mean"][years["coverage"] >= 0.85]
     if len(means) < 8:

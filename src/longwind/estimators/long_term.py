@@ -55,7 +55,8 @@ def mark_used(
 ) -> list[ReferenceSummary]:
     """The summaries, with `used` set for the references that the method draws on."""
     usable = best_reference_subsets(pairs, [])[-1] if model.several_references else 0
-    used = in_set(int(usable), len(references))
+    kept = [number for number, own in enumerate(references) if not own.left_out]
+    used = [kept[number] for number in in_set(int(usable), len(kept))]
     return [replace(own, used=number in used) for number, own in enumerate(references)]
 
 
@@ -178,8 +179,8 @@ def describe_references(
     model: Estimator, references: Sequence[ReferenceSummary]
 ) -> Iterator[Message]:
     """Note each further reference that the method cannot take, or that has a shift of its own."""
-    first = references[0]
-    for other in references[1:]:
+    first, *others = (reference for reference in references if not reference.left_out)
+    for other in others:
         if not model.several_references:
             yield note(
                 "fit.comparison_reference",
@@ -189,5 +190,5 @@ def describe_references(
             yield note(
                 "clock.reference_moved",
                 f"{other.name} was moved {moved:+g} minutes against {first.name}, where it fits "
-                "the site best. The saved fit expects it moved likewise.",
+                "the site best. The saved fit moves it likewise.",
             )

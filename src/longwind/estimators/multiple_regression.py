@@ -7,6 +7,7 @@ import numpy as np
 
 from longwind.core.arrays import Floats, Ints
 from longwind.core.grouping import members
+from longwind.core.messages import warning
 from longwind.core.series import WindSeries
 from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
 from longwind.estimators.grouped import AveragingEstimator
@@ -64,6 +65,16 @@ class MultipleRegression(ScatteringEstimator, AveragingEstimator):
             self.deviation_[bits] = np.sqrt(np.nanmean(residuals**2))
             if bits == self.serving_[-1]:
                 self.persistence_ = residual_persistence(pairs, residuals)
+        slopes = self.coefficients_[self.serving_[-1], -1, 1:]
+        if slopes.min() < -0.1 * slopes.sum():
+            self.warnings_.append(
+                warning(
+                    "fit.negative_weight",
+                    f"{pairs.references[slopes.argmin()].source} has a negative weight, so a fault "
+                    "in any of the references is magnified.",
+                    "Leave it out, or use the method auto.",
+                )
+            )
 
     def _fit_set(self, speeds: Floats, y: Floats, groups: Sequence[Ints]) -> Floats:
         complete = ~np.isnan(speeds.sum(axis=1))

@@ -16,7 +16,9 @@ from longwind.core.stored import header, plain
 if TYPE_CHECKING:
     from longwind.estimators.base import Estimator
 
-FIT_VERSION = 1
+FIT_VERSION = 2
+#: The keys that version 2 added, as a fit of version 1 would have had them.
+_ADDED: dict[str, Any] = {"references_as_given_": None, "parts_": []}
 
 
 def is_built_in(kind: type) -> bool:
@@ -49,12 +51,15 @@ def restore(model: "Estimator", document: dict[str, Any]) -> "Estimator":
     """Give an unfitted model what `to_document` kept of a fitted one."""
     learnt = document["learnt"]
     stored = _declared(model, learnt.get("reference_count_", 1))
+    if document["format_version"] == 1:
+        learnt = {key: value for key, value in _ADDED.items() if key in stored} | learnt
     missing = stored.keys() - learnt.keys()
     if is_built_in(type(model)):
         missing |= model.settings().keys() - document["settings"].keys()
     if missing:
         raise InputError(f"it lacks {', '.join(sorted(missing))}.")
-    vars(model).update({stored.get(k, k): _decode(v) for k, v in learnt.items() if k.endswith("_")})
+    for key in (key for key in learnt if key.endswith("_")):
+        vars(model)[stored.get(key, key)] = _decode(learnt[key], model)
     coded = {str(m): m for m in map(Message.restore, document.get("messages", []))}
     for texts in (model.warnings_, model.notes_):
         texts[:] = [coded.get(text, text) for text in texts]
@@ -70,19 +75,23 @@ def _encode(value: Any) -> Any:
         return [_encode(item) for item in value]
     if isinstance(value, dict):
         return {"table": {key: _encode(item) for key, item in value.items()}}
+    if hasattr(value, "pair_count_"):
+        return {"fit": to_document(value)}
     if isinstance(value, float) and np.isnan(value):
         return {"missing": True}
     return str(value) if isinstance(value, Message) else value  # spelt for Python, whoever saves
 
 
-def _decode(value: Any) -> Any:
-    """The inverse of `_encode`."""
+def _decode(value: Any, model: "Estimator") -> Any:
+    """The inverse of `_encode`. A fit within the `model` is one of the same method."""
     if isinstance(value, list):
-        return [_decode(item) for item in value]
+        return [_decode(item, model) for item in value]
     if not isinstance(value, dict):
         return value
     if "table" in value:
-        return {key: _decode(item) for key, item in value["table"].items()}
+        return {key: _decode(item, model) for key, item in value["table"].items()}
+    if "fit" in value:
+        return restore(model.clone(), value["fit"])
     if "missing" in value:
         return np.nan
     kind = {"bool": bool, "int": np.int64, "float": float}[value["array"]]

@@ -13,7 +13,7 @@ from longwind.core.arrays import Bools, Floats
 from longwind.core.directions import from_components
 from longwind.core.errors import InputError
 from longwind.core.messages import Option, note, set_by, warning
-from longwind.core.series import Channel, Kind, Quantity, Record
+from longwind.core.series import Certificate, Channel, Kind, Quantity, Record
 from longwind.io.content import Content
 from longwind.io.files import source_name
 from longwind.io.formats import Format
@@ -78,6 +78,7 @@ def read_tables(files: Sequence[Path | Content], options: ReadOptions) -> Record
         latitude=reader.position[0],
         longitude=reader.position[1],
         kind=reader.kind,
+        certificates=tuple(reader.certificates),
         messages=table.messages,
         counts=table.counts,
     )
@@ -94,6 +95,7 @@ class _ChannelReader:
         self.meanings: Meanings = {}
         self.position: tuple[float | None, float | None] = (None, None)
         self.kind: Kind | None = None
+        self.certificates: dict[Certificate, None] = {}
 
     def extract(self, page: Page) -> tuple[dict[str, Floats], Conventions]:
         location = self._location(page)
@@ -113,6 +115,10 @@ class _ChannelReader:
             self.position = location.latitude, location.longitude
         if self.position[0] is None:
             self.position = stated_position(page.text)
+        spelt = {name.lower(): name for name in columns}
+        for found in location.certificates if location else ():
+            if column := spelt.get(found.column.lower()):
+                self.certificates[found._replace(column=column)] = None
         self.kind = self.kind or (location and location.kind) or page.form.kind
         return columns, _with_metadata(page.conventions, location, self.options)
 
@@ -152,6 +158,9 @@ class _ChannelReader:
                 columns[name] = _speeds(column, unit, page.form, name, self.remarks)
             elif meaning.quantity == "direction":
                 columns[name] = _directions(column, meaning, page.form, name, self.remarks)
+            elif meaning.quantity in ("availability", "packets"):
+                highest = 100.5 if meaning.quantity == "availability" else 9000
+                columns[name] = np.where((column >= 0) & (column <= highest), column, np.nan)
             elif (air := _air(column, meaning, name, self.remarks)) is not None:
                 columns[name] = air
         for east, north in pairs:

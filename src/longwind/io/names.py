@@ -136,6 +136,12 @@ def _statistic(text: str) -> Statistic:
 
 def _quantity(text: str, measures: set[str], letter_unit: bool) -> tuple[str | None, bool]:
     """The quantity that the words and the kinds of unit agree on, and whether it is vague."""
+    for share, words in (
+        ("availability", vocabulary.AVAILABILITY),
+        ("packets", vocabulary.PACKETS),
+    ):
+        if words.occur_in(text) and not vocabulary.NOT_SIGNAL.occur_in(text):
+            return share, False
     if vocabulary.OTHER.occur_in(text) or "other" in measures:
         return None, False
     stated = measures - {"temperature"} if letter_unit else measures

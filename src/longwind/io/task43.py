@@ -1,12 +1,14 @@
 """Heights, booms, units, zone and timestamp position from the IEA Task 43 WRA data model."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from longwind.core.errors import InputError
-from longwind.core.series import Kind, Stamp, Statistic
+from longwind.core.series import Certificate, Kind, Stamp, Statistic
 from longwind.core.settings import in_memory
 from longwind.io.content import read_text
 from longwind.io.names import Meaning
@@ -20,6 +22,8 @@ _QUANTITIES = {
     "air_pressure": "pressure",
     "air_density": "density",
     "relative_humidity": "humidity",
+    "availability": "availability",
+    "quality": "availability",
     "u": "u",
     "v": "v",
 }
@@ -30,6 +34,7 @@ _STATISTICS: dict[str, Statistic] = {
     "max": "max",
     "gust": "max",
 }
+_SHARES = ("availability", "quality")
 _KINDS: dict[str, Kind] = {
     "mast": "mast",
     "lidar": "lidar",
@@ -50,6 +55,7 @@ class Location:
     kind: Kind | None
     #: Columns that have held more than one sensor position, with what they held.
     moved: dict[str, str]
+    certificates: list[Certificate]
 
 
 def read_locations(metadata: Any) -> list[Location]:
@@ -91,6 +97,7 @@ def _location(location: Any) -> Location:
         _number(location.get("longitude_ddeg")),
         _KINDS.get(location.get("measurement_station_type_id")),
         moved,
+        [found for point in location["measurement_point"] for found in _certificates(point)],
     )
 
 
@@ -105,16 +112,52 @@ def _columns(point: Any) -> list[tuple[str, str, Meaning]]:
         sensor=str(point["name"]),
     )
     found = []
-    # The schema's first version called these sensor configurations.
-    for config in point.get("logger_measurement_config") or point.get("sensor_config") or []:
+    for config in _configurations(point):
         units = tuple(split_units(str(config.get("measurement_units_id")).lower())[0])
         for column in config["column_name"]:
             statistic = _STATISTICS.get(column["statistic_type_id"])
             meaning = Meaning()
             if statistic and not column.get("is_ignored"):
                 meaning = replace(sensor, statistic=statistic, units=units)
+            elif column["statistic_type_id"] in _SHARES and sensor.quantity == "speed":
+                meaning = replace(
+                    sensor, quantity=None if column.get("is_ignored") else "availability"
+                )
             found.append((str(config.get("date_from")), column["column_name"].lower(), meaning))
     return found
+
+
+def _configurations(point: Any) -> list[Any]:
+    """The schema's first version called them sensor configurations."""
+    return point.get("logger_measurement_config") or point.get("sensor_config") or []
+
+
+def _certificates(point: Any) -> Iterator[Certificate]:
+    """For an anemometer, each period's step from the logger's line to the latest calibration's."""
+    sensors = point.get("sensor") or [] if point["measurement_type_id"] == "wind_speed" else []
+    for config, sensor in product(_configurations(point), sensors):
+        lines = [
+            line
+            for line in sensor.get("calibration") or []
+            if line.get("slope") and line.get("measurement_type_id") in (None, "wind_speed")
+        ]
+        starts, stops = (
+            [o[k] for o in (config, sensor) if o.get(k)] for k in ("date_from", "date_to")
+        )
+        start, stop = max(starts, default=None), min(stops, default=None)
+        if not lines or not _number(config.get("slope")) or (start and stop and start >= stop):
+            continue
+        # One made after the campaign checks the sensor, and is not what the logger should hold.
+        dated = sorted(lines, key=lambda line: line.get("date_of_calibration") or "")
+        line = [
+            dated[0],
+            *(c for c in dated if (c.get("date_of_calibration") or "") <= (start or "")),
+        ][-1]
+        slope = float(line["slope"]) / float(config["slope"])
+        offset = float(line.get("offset") or 0) - slope * float(config.get("offset") or 0)
+        for column in config["column_name"]:
+            if column["statistic_type_id"] == "avg":
+                yield Certificate(column["column_name"], start, stop, slope, offset)
 
 
 def _number(value: Any) -> float | None:

@@ -175,6 +175,14 @@ STATISTICS = {
 }
 MEAN = Words("avg ave av mean average med media moy moyenne mittel mw gem smp wvc")
 
+#: How much of an interval a lidar or sodar measured: as a share, and as a count of its samples.
+AVAILABILITY = Words("avail avl avb", "availab verfugbar disponib quality qualitat")
+PACKETS = Words("", "packets_in points_in_av")
+#: What else may have an availability or a quality.
+NOT_SIGNAL = Words(
+    "flag flags code dir wd vert z w gps", "turbine power grid direc vertical temp press air_q"
+)
+
 #: Columns that borrow a quantity's word for something else.
 OTHER = Words(
     "ti z cnr snr qc qn qa ind gen fan run cnt num sample samples err flag flags code id time date "

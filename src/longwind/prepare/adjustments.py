@@ -1,19 +1,21 @@
 """The user's corrections of sensors and of the logger's clock, each for a period or throughout."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from longwind.core.arrays import Bools, Floats
+from longwind.core.arrays import Floats
 from longwind.core.directions import normalise
 from longwind.core.errors import InputError
 from longwind.core.messages import Option, note, warning
-from longwind.core.period import Period
+from longwind.core.period import Period, moment
 from longwind.core.series import Quantity, Record
-from longwind.core.timestamps import MINUTE
+from longwind.core.timestamps import MINUTE, nanoseconds
 from longwind.io.columns import find_column
 from longwind.io.timeline import parse_zone
+from longwind.prepare.changes import Change
 from longwind.prepare.mast import Mast, as_written
 from longwind.prepare.options import CLOCK, Adjustment, SiteOptions
 
@@ -25,24 +27,46 @@ _UNITS: dict[Quantity, tuple[str, float, float]] = {
 }
 #: A larger offset of an anemometer [m/s] is a slip, such as an angle given for the wrong column.
 _LARGEST_OFFSET = 5
+#: The speed [m/s] at which a certificate is compared with the logger.
+_USUAL_SPEED = 8.0
 
 
-def adjust(
-    column: str,
-    start: pd.Timestamp | None = None,
-    stop: pd.Timestamp | None = None,
-    slope: float | None = None,
-    offset: float | None = None,
-) -> Option:
-    """The adjustment that a remedy proposes, from `start` up to `stop` in UTC."""
-    setting: dict[str, Any] = {"column": column}
-    setting |= {k: f"{v:%Y-%m-%dT%H:%M}Z" for k, v in {"start": start, "stop": stop}.items() if v}
-    setting |= {k: float(f"{v:.4g}") for k, v in {"slope": slope, "offset": offset}.items() if v}
-    return Option("adjustment", setting)
+def adjustment(column: str, during: Change | None = None, **keys: Any) -> dict[str, Any]:
+    """An `Adjustment` that a remedy proposes, with the dates of a change if it is `during` one."""
+    if during:
+        keys = {
+            "start": during.date,
+            "full" if during.shape == "drift" else "stop": during.stop,
+        } | keys
+    for key, value in keys.items():
+        if isinstance(value, pd.Timestamp | float):
+            keys[key] = (
+                float(f"{value:.5g}") if isinstance(value, float) else f"{value:%Y-%m-%dT%H:%M}Z"
+            )
+    return {"column": column} | {key: value for key, value in keys.items() if value}
+
+
+def adjust(*adjustments: dict[str, Any]) -> Option:
+    """The option that applies them."""
+    return Option("adjustment", list(adjustments))
+
+
+def undo_ratio(columns: Sequence[str], change: Change) -> Option:
+    """The adjustments that bring anemometers back to their level before a change."""
+    slope = round(1 / (1 + change.size), 3)
+    return adjust(*(adjustment(column, change, slope=slope) for column in columns))
+
+
+def undo_offset(column: str, change: Change) -> Option:
+    """Likewise for a vane or the clock."""
+    return adjust(adjustment(column, change, offset=-round(change.size)))
 
 
 def adjust_sensors(mast: Mast, record: Record | None, options: SiteOptions) -> None:
-    """Apply the calibrations, the vane offsets and then the adjustments of sensors, in turn."""
+    """Apply the calibrations, the vane offsets and then the adjustments of sensors, in turn.
+
+    A certificate is only pointed out, as metadata do not tell whether the data have it applied.
+    """
     steps = [
         Adjustment(column=_named(mast, given, "speed"), slope=slope, offset=offset)
         for given, (slope, offset) in (options.calibration or {}).items()
@@ -56,21 +80,41 @@ def adjust_sensors(mast: Mast, record: Record | None, options: SiteOptions) -> N
             Adjustment(column=_named(mast, given, "direction"), offset=angle)
             for given, angle in each.items()
         ]
+    adjusted = set()
     for step in [*steps, *(options.adjustment or [])]:
         if step.column != CLOCK:
             name = _named(mast, step.column, "direction", *_UNITS)
             change = _turn if mast.channels[name].quantity == "direction" else _rescale
-            change(mast, name, step, _rows(mast, record, step))
+            change(mast, name, step, _shares(mast, record, step))
+            adjusted.add(name)
+    for column, start, stop, slope, offset in record.certificates if record else ():
+        effect = slope + offset / _USUAL_SPEED - 1
+        if abs(effect) >= 0.005 and column in mast.values and column not in adjusted:
+            mast.messages.append(
+                warning(
+                    "sensor.certificate",
+                    f"By the metadata, the calibration certificate of {column} gives speeds "
+                    f"{100 * effect:+.1f} % off the logger's slope and offset.",
+                    "Unless the data have been corrected already, ",
+                    *(
+                        adjust(
+                            adjustment(column, start=start, stop=stop, slope=slope, offset=offset)
+                        ),
+                        " applies it.",
+                    ),
+                )
+            )
 
 
 def adjust_clock(mast: Mast, record: Record | None, options: SiteOptions) -> None:
     """Move the timestamps. Of rows that then meet, the first with a speed is kept."""
     moves = np.zeros(len(mast.stamps), dtype=np.int64)
     for step in (step for step in options.adjustment or [] if step.column == CLOCK):
-        rows, move = _rows(mast, record, step), round(step.offset * MINUTE)
+        share, move = _shares(mast, record, step), round(step.offset * MINUTE)
         # A part of the record must stay on the time steps of the rest.
-        move = move if rows.all() else round(move / mast.step) * mast.step
-        moves[rows] += move
+        grain = 1 if share.min() == 1 else mast.step
+        move = round(move / grain) * grain
+        moves += np.rint(share * (move // grain)).astype(np.int64) * grain
         mast.messages.append(
             note(
                 "clock.adjusted",
@@ -89,7 +133,7 @@ def adjust_clock(mast: Mast, record: Record | None, options: SiteOptions) -> Non
     mast.values = {name: values[order[first]] for name, values in mast.values.items()}
 
 
-def _rescale(mast: Mast, name: str, step: Adjustment, rows: Bools) -> None:
+def _rescale(mast: Mast, name: str, step: Adjustment, share: Floats) -> None:
     """A sensor's mean, and with it its deviation and its extremes."""
     quantity = mast.channels[name].quantity
     unit, zero, size = _UNITS[quantity]
@@ -105,7 +149,9 @@ def _rescale(mast: Mast, name: str, step: Adjustment, rows: Bools) -> None:
             line = zero + step.slope * (logged - zero) + size * step.offset
             new = step.slope * logged if channel.statistic == "std" else np.maximum(line, 0.0)
             # A negative reading is a fault, and must stay one for the range check to count.
-            mast.values[channel.name] = np.where(rows & (logged >= 0), new, logged)
+            mast.values[channel.name] = np.where(
+                logged >= 0, (1 - share) * logged + share * new, logged
+            )
     mast.messages.append(
         note(
             "sensor.calibrated",
@@ -115,22 +161,24 @@ def _rescale(mast: Mast, name: str, step: Adjustment, rows: Bools) -> None:
     )
 
 
-def _turn(mast: Mast, name: str, step: Adjustment, rows: Bools) -> None:
+def _turn(mast: Mast, name: str, step: Adjustment, share: Floats) -> None:
     if step.slope != 1:
         raise InputError(
             Option("adjustment"), f": {name} is a vane, which takes an offset and no slope."
         )
     logged: Floats = mast.values[name]
-    valid = rows & (logged >= 0) & (logged <= 360)
-    mast.values[name] = np.where(valid, normalise(logged + step.offset), logged)
+    valid = (share > 0) & (logged >= 0) & (logged <= 360)
+    mast.values[name] = np.where(valid, normalise(logged + share * step.offset), logged)
     mast.messages.append(
         note("direction.turned", f"{name} was turned by {step.offset:+g}°{step.when}.")
     )
 
 
-def _rows(mast: Mast, record: Record | None, step: Adjustment) -> Bools:
+def _shares(mast: Mast, record: Record | None, step: Adjustment) -> Floats:
+    """How much of an adjustment holds at each step, from 0 to 1."""
     zone = parse_zone(record.zone if record else "UTC")
-    rows = Period.parse((step.start, step.stop), zone).mask(as_written(mast, record))
+    written = as_written(mast, record)
+    rows = Period.parse((step.start, step.stop), zone).mask(written)
     if not rows.any():
         mast.messages.append(
             warning(
@@ -138,7 +186,10 @@ def _rows(mast: Mast, record: Record | None, step: Adjustment) -> Bools:
                 f"The adjustment of {step.column}{step.when} holds none of the data's timestamps.",
             )
         )
-    return rows
+    if not step.full:
+        return 1.0 * rows
+    ends = [moment(time, zone).value for time in (step.start, step.full)]
+    return rows * np.interp(nanoseconds(written), ends, [0.0, 1.0])
 
 
 def _named(mast: Mast, given: str, *quantities: Quantity) -> str:

@@ -11,61 +11,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from longwind.core.arrays import Floats, Ints
+from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.climate import by_month, group_mean, ratio
 from longwind.core.directions import sector_of
-from longwind.core.messages import Message, Option, warning
+from longwind.core.messages import Message, Option, Part, warning
 from longwind.core.series import WindSeries
 from longwind.core.statistics import autocorrelation, two_sided_p_value
 from longwind.core.stored import plain
 from longwind.core.timestamps import DAY, YEAR, calendar_months, nanoseconds
-from longwind.prepare.mast import EXCLUDE
+from longwind.prepare.changes import Change, Noise, find_change
 
 # A step is reported from this many standard errors and this size. The score is high because it
 # is the best of all dates.
-_STEP_SCORE = 3.5
-_STEP_SIZE = 0.03
+_STEP_SCORE, _STEP_SIZE = 3.5, 0.03
+# A step that moves the result by this much is reported from a lower score. Such a step lies near
+# the campaign, so there are few dates to choose from.
+_GRAVE_SCORE, _GRAVE_EFFECT = 2.8, 0.05
 _TREND_P_VALUE = 0.01
 _TREND_SIZE = 0.01
 _FEWEST_MONTHS = 60
-# What a sound pair's ratio does by itself, one sigma: the amplitudes of its yearly and
-# half-yearly cycles, and a wander that lasts about two months.
-_SEASONS = (0.04, 0.015)
-_WANDER, _WANDER_YEARS = 0.015, 1 / 6
-
-
-@dataclass(frozen=True)
-class Step:
-    """The likeliest sudden change in a record.
-
-    Attributes
-    ----------
-    size : float
-        The level after `date` over that before, minus 1.
-    score : float
-        The size in standard errors.
-    significant : bool
-        Whether it is both too clear to be weather and large enough to matter.
-    """
-
-    date: pd.Timestamp
-    size: float
-    score: float
-    significant: bool
+_SITE_NOISE = Noise(wander=0.015, seasons=0.04, size=_STEP_SIZE, score=_STEP_SCORE, share=0.4)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RatioCheck:
     """The likeliest step in the site-to-reference ratio; None with under 12 weeks of data."""
 
-    step: Step | None = None
+    step: Change | None = None
     messages: tuple[Message, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The findings, in the types that JSON has."""
-        keys = ("date", "size", "score", "significant")
-        step = self.step and {key: getattr(self.step, key) for key in keys}
-        return plain({"step": step, "warnings": self.messages})
+        return plain({"step": self.step and vars(self.step), "warnings": self.messages})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,10 +55,16 @@ class ReferenceCheck(RatioCheck):
         Change of the mean speed per decade, as a fraction.
     trend_p_value : float
         The chance of so steep a trend, of either sign, in a steady climate.
+    against_others : Change, optional
+        A clear change in its ratio to another reference, which moves the result.
+    shared : bool
+        Whether an independent reference shares its trend or step, which is then climate.
     """
 
     trend: float = math.nan
     trend_p_value: float = math.nan
+    against_others: Change | None = None
+    shared: bool = False
 
     @property
     def trend_significant(self) -> bool:
@@ -95,38 +78,56 @@ class ReferenceCheck(RatioCheck):
 
     def to_dict(self) -> dict[str, Any]:
         """The findings, in the types that JSON has."""
-        return super().to_dict() | plain({"trend": self.trend, "trend_p_value": self.trend_p_value})
+        found = {"trend": self.trend, "trend_p_value": self.trend_p_value, "shared": self.shared}
+        found["against_others"] = self.against_others and vars(self.against_others)  # type: ignore[assignment]
+        return super().to_dict() | plain(found)
 
 
-def check_reference(series: WindSeries) -> ReferenceCheck:
-    """Look for a trend and a step in the monthly means, each relative to its calendar month."""
+def _anomalies(series: WindSeries) -> tuple[Ints, Floats]:
+    """The well-covered months' starts, and the log of each mean over its calendar month's."""
     if not len(series.frame):
-        return ReferenceCheck()
+        return np.zeros(0, dtype=np.int64), np.zeros(0)
     months = by_month(series.index, series.speed, series.step)
-    months = months[(months["coverage"] >= months["coverage"].median() / 2) & (months["mean"] > 0)]
+    usual = months["coverage"][months["coverage"] > 0].median()
+    months = months[(months["coverage"] >= usual / 2) & (months["mean"] > 0)]
+    calendar, logs = calendar_months(months.index), np.log(months["mean"].to_numpy())
+    return nanoseconds(months.index), logs - group_mean(logs, calendar, 12)[calendar]
+
+
+def check_reference(series: WindSeries, campaign: Ints | None = None) -> ReferenceCheck:
+    """Look for a trend and a step in the monthly means, each relative to its calendar month.
+
+    With the timestamps of a `campaign`, a step is also judged by its effect on the result.
+    """
+    months, anomaly = _anomalies(series)
     if len(months) < _FEWEST_MONTHS:
         return ReferenceCheck()
-    calendar, logs = calendar_months(months.index), np.log(months["mean"].to_numpy())
-    anomaly = logs - group_mean(logs, calendar, 12)[calendar]
-    years = (nanoseconds(months.index) - months.index[0].value) / YEAR
-    slope, p_value, trend_misfit = _trend(years, anomaly)
-    step, step_misfit = _level_step(months.index, anomaly)
+    slope, p_value, trend_misfit = _trend((months - months[0]) / YEAR, anomaly)
+    step, step_misfit = _level_step(months, anomaly, campaign)
     check = ReferenceCheck(trend=10 * slope, trend_p_value=p_value, step=step)
     if not check.significant:
         return check
 
     # One message tells of both, under the code of the one that fits better.
-    remedy = "Compare another reference, or choose steady years with ", Option("period"), "."
+    remedy = (
+        "A second reference of another source would tell. Add one",
+        *steady_years(step, campaign),
+    )
     trend, jump = (
         f"{1000 * slope:+.1f} % per decade",
         f"{100 * step.size:+.1f} % around {step.date:%Y-%m}",
     )
     if step.significant and (step_misfit <= trend_misfit or not check.trend_significant):
         other = f" or, less likely, a trend of {trend}" if check.trend_significant else ""
+        bias = (
+            ""
+            if campaign is None
+            else f" by {100 * math.expm1(-step.effect(campaign, months)):+.1f} %"
+        )
         message = warning(
             "reference.step",
             f"The mean speed in {series.source} shows a step of {jump}{other}. If that is not the "
-            "climate, it biases the long-term mean.",
+            f"climate, it biases the long-term mean{bias}.",
             *remedy,
         )
     else:
@@ -155,58 +156,70 @@ def _trend(years: Floats, anomaly: Floats) -> tuple[float, float, float]:
     return slope, two_sided_p_value(score, freedom), float(residual @ residual)
 
 
-def _level_step(index: pd.DatetimeIndex, anomaly: Floats) -> tuple[Step, float]:
+def _level_step(months: Ints, anomaly: Floats, campaign: Ints | None) -> tuple[Change, float]:
     """The best split with a year on either side, and the sum of squared residuals."""
     size = len(anomaly)
     before = np.arange(12, size - 11)
     weight = before * (size - before) / size
     change = -np.cumsum(anomaly - anomaly.mean())[before - 1] / weight
-    best = int(np.argmax(change**2 * weight))
-    residual = anomaly - change[best] * (np.arange(size) >= before[best])
-    residual -= residual.mean()
+
+    def step(among: Bools, least: float) -> tuple[Change, float]:
+        best = int(np.argmax(np.where(among, change**2 * weight, -1.0)))
+        score, misfit = _fit(anomaly, 1.0 * (np.arange(size) >= before[best]))
+        date, found = pd.Timestamp(int(months[before[best]]), tz="UTC"), math.expm1(change[best])
+        return Change(
+            date, found, abs(score), abs(score) >= least and abs(found) >= _STEP_SIZE
+        ), misfit
+
+    likeliest = step(weight > 0, _STEP_SCORE)
+    if campaign is not None and not likeliest[0].significant:
+        earlier = before / size - np.searchsorted(campaign, months[before]) / len(campaign)
+        grave = np.abs(change * earlier) >= _GRAVE_EFFECT
+        if grave.any() and (gravest := step(grave, _GRAVE_SCORE))[0].significant:
+            return gravest
+    return likeliest
+
+
+def _fit(anomaly: Floats, profile: Floats) -> tuple[float, float]:
+    """A profile's size in standard errors, and the sum of squared residuals."""
+    profile = profile - profile.mean()
+    weight = max(float(profile @ profile), 1e-9)
+    size = float(profile @ anomaly) / weight
+    residual = anomaly - anomaly.mean() - size * profile
     misfit = float(residual @ residual)
     memory = float(np.clip(np.nan_to_num(autocorrelation(residual)), 0, 0.9))
-    variance = misfit / (size - 13) * (1 + memory) / (1 - memory) / weight[best]
-    return _step(index[before[best]], change[best], math.sqrt(variance)), misfit
+    variance = misfit / (len(anomaly) - 13) * (1 + memory) / (1 - memory) / weight
+    return size / max(math.sqrt(variance), 1e-9), misfit
 
 
-def _step(date: pd.Timestamp, change: float, error: float) -> Step:
-    """From a change in the logarithm and its standard error."""
-    size, score = math.expm1(change), float(abs(change)) / max(error, 1e-9)
-    return Step(date, size, score, score >= _STEP_SCORE and abs(size) >= _STEP_SIZE)
+def own_score(series: WindSeries, change: Change) -> float:
+    """How far a record's own means show a change at those dates, in standard errors, signed."""
+    months, anomaly = _anomalies(series)
+    return _fit(anomaly, change.profile(months + 15 * DAY))[0] if len(months) >= 36 else 0.0
+
+
+def steady_years(change: Change, campaign: Ints | None) -> tuple[Part, ...]:
+    """The end of a remedy: the period around the campaign that a change does not touch."""
+    first, last = change.date, change.stop or change.date
+    if campaign is None or (first.value <= campaign[-1] and last.value > campaign[0] + 31 * DAY):
+        return (".",)
+    period = f"{last + pd.Timedelta(days=15):%Y-%m}:"
+    if first.value > campaign[-1]:
+        period = f":{first - pd.Timedelta(days=15):%Y-%m}"
+    return ", or keep to its steady years with ", Option("period", period), "."
 
 
 def check_ratio(site: WindSeries, reference: WindSeries) -> RatioCheck:
-    """Look for a step in the ratio of two series that have the same timestamps.
+    """Look for a change in the ratio of two series that have the same timestamps.
 
-    The site is compared, week by week, with what a line for each direction sector expects from
-    the reference. The step is fitted by generalised least squares, with the seasons and a slow
-    wander as part of the noise. One year of data thus needs a larger step than several do.
+    The site is compared with what a line for each direction sector expects from the reference.
     """
     both = ~np.isnan(site.speed + reference.speed)
     if not both.any():
         return RatioCheck()
     stamps, measured = nanoseconds(site.index)[both], site.speed[both]
     expected = expected_speed(measured, reference.speed[both], sector_of(reference.direction[both]))
-    # Longer blocks for long records keep the matrices small.
-    length = max(7 * DAY, math.ceil((stamps[-1] - stamps[0]) / (180 * DAY)) * DAY)
-    block = (stamps - stamps[0]) // length
-    counts = np.bincount(block)
-    ratios = ratio(np.bincount(block, measured), np.bincount(block, expected))
-    kept = np.flatnonzero((counts >= np.median(counts[counts > 0]) / 2) & (ratios > 0))
-    if len(kept) < 12:
-        return RatioCheck()
-    first, change, error = _correlated_step(kept * (length / YEAR), np.log(ratios[kept]))
-    date = pd.Timestamp(int(stamps[0] + kept[first] * length), tz="UTC").floor("D")
-    step = _step(date, change, error)
-    message = warning(
-        "sensor.ratio_step",
-        f"The site's speed shows a step of {100 * step.size:+.1f} % in its ratio to "
-        f"{reference.source} around {date:%Y-%m-%d}, beyond what season and direction explain.",
-        "Look for a changed sensor, calibration or surroundings at either; ",
-        *EXCLUDE,
-    )
-    return RatioCheck(step=step, messages=(message,) if step.significant else ())
+    return RatioCheck(step=find_change(stamps, measured, _SITE_NOISE, expected))
 
 
 def expected_speed(site: Floats, reference: Floats, sector: Ints) -> Floats:
@@ -216,21 +229,3 @@ def expected_speed(site: Floats, reference: Floats, sector: Ints) -> Floats:
     x = reference - group_mean(reference, sector, size)[sector]
     slope = ratio(np.bincount(sector, x * (site - level)), np.bincount(sector, x * x), 0.0)
     return level + slope[sector] * x
-
-
-def _correlated_step(years: Floats, logs: Floats) -> tuple[int, float, float]:
-    """The first block after the best split, the change there, and its standard error."""
-    # Differences of neighbours show the scatter whatever the step; 0.954 σ is their median size.
-    scatter = max(float(np.median(np.abs(np.diff(logs)))) / 0.954, 1e-3)
-    lag = np.abs(years[:, None] - years)
-    covariance = scatter**2 * np.eye(len(logs)) + _WANDER**2 * np.exp(-lag / _WANDER_YEARS)
-    for cycles, amplitude in enumerate(_SEASONS, 1):
-        covariance += amplitude**2 * np.cos(2 * np.pi * cycles * lag)
-    # The unit variance shared by all blocks leaves the overall level free.
-    precision = np.linalg.inv(covariance + 1.0)
-    after = np.cumsum(precision[::-1], axis=0)[::-1]
-    splits = np.arange(4, len(logs) - 3)
-    information = np.triu(after).sum(axis=1)[splits]
-    change = (after @ logs)[splits] / information
-    best = int(np.argmax(change**2 * information))
-    return int(splits[best]), float(change[best]), float(information[best] ** -0.5)

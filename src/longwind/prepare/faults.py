@@ -5,6 +5,7 @@ when it has holes in it, and a run's duration is the time that its values cover.
 """
 
 import numpy as np
+import pandas as pd
 
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.series import Quantity
@@ -24,6 +25,12 @@ RANGES: dict[Quantity, tuple[float, float]] = {
 # For hourly data: the resolution of coarse station records, and a time for which they do not
 # truly stay on one value. The longest real runs at 26 Dutch stations are 37 h and 53 h.
 _COARSE = {"speed": (1.0, 48 * HOUR), "direction": (10.0, 72 * HOUR)}
+#: A dead sensor's last digit may flicker by this much, and no air stays so for these days. An iced
+#: thermometer may well rest at freezing for a week.
+FLAT: dict[Quantity, tuple[float, int]] = {
+    "temperature": (0.25, 10),
+    "pressure": (25.0, 3),
+}
 _FEWEST_VALUES = 6
 _RUNS_PER_BLOCK = 256
 
@@ -72,6 +79,16 @@ def stuck(values: Floats, step: int, quantity: Quantity) -> Bools:
         found = duration >= np.maximum(limit, _FEWEST_VALUES * pace)
         first, last = first[found], last[found]
     return _spread(covering(first, last + 1, len(known)), valid)
+
+
+def flat(values: Floats, step: int, quantity: Quantity) -> Bools:
+    """Values of the air that stay within `FLAT` for its days and for six values."""
+    valid = ~np.isnan(values)
+    least, days = FLAT[quantity]
+    width = max(_FEWEST_VALUES, days * 24 * HOUR // step)
+    window = pd.Series(values[valid]).rolling(width)
+    starts, stops = spells((window.max() - window.min() < least).to_numpy())
+    return _spread(covering(starts + 1 - width, stops, int(valid.sum())), valid)
 
 
 def _coarseness(values: Floats, positions: Ints, default: float) -> tuple[Floats, Ints]:

@@ -79,7 +79,8 @@ class Mast:
     def remove(self, rule: str, name: str, mask: Bools) -> None:
         """Make the marked values of a channel missing, and count those that were not."""
         values = self.values[name]
-        self.removed[rule, name] = count = int(np.count_nonzero(~np.isnan(values[mask])))
+        count = int(np.count_nonzero(~np.isnan(values[mask])))
+        self.removed[rule, name] = self.removed.get((rule, name), 0) + count
         if count:
             self.values[name] = np.where(mask, np.nan, values)
 

@@ -18,11 +18,15 @@ from longwind.core.settings import (
     ShearExponent,
     assignments,
     option,
+    share,
 )
 from longwind.io.options import DateOrder, Text, numbers
 
-#: The rules of quality control, in the order in which they run.
-RULES = ("range", "stuck", "zeros", "spikes", "icing", "mismatch")
+#: The rules that change data, in the order in which they run.
+RULES = (
+    *("availability", "range", "stuck", "zeros", "spikes", "icing", "mismatch"),
+    *("drift", "gaps", "references", "air"),
+)
 
 
 def skipped_rules(names: str | Iterable[str]) -> tuple[str, ...]:
@@ -80,14 +84,18 @@ class Adjustment(Settings):
     column: Text
     start: Annotated[Text, BeforeValidator(_as_text)] | None = None
     stop: Annotated[Text, BeforeValidator(_as_text)] | None = None
-    slope: float = Field(1.0, ge=0.001, le=100)
-    offset: float = Field(0.0, gt=-1e7, lt=1e7)
+    #: For a drift: the correction grows steadily from nothing at the start until this time.
+    full: Annotated[Text, BeforeValidator(_as_text)] | None = None
+    slope: float = Field(default=1.0, ge=0.001, le=100)
+    offset: float = Field(default=0.0, gt=-1e7, lt=1e7)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         from longwind.core.period import Period
 
         Period.parse((self.start, self.stop))
+        if self.full and not (self.start and Period.parse((self.start, self.full))):
+            raise ValueError("full needs a start")
         if not {"slope", "offset"} & self.model_fields_set:
             raise ValueError("give a slope or an offset")
         if self.column == CLOCK and self.slope != 1:
@@ -97,7 +105,8 @@ class Adjustment(Settings):
     @property
     def when(self) -> str:
         """The period, to end a sentence with."""
-        return f" from {self.start}" * bool(self.start) + f" to {self.stop}" * bool(self.stop)
+        times = {" from ": self.start, " to ": self.stop, ", in full from ": self.full}
+        return "".join(word + time for word, time in times.items() if time)
 
 
 def _typed_adjustments(entries: list[str]) -> list[dict[str, str]]:
@@ -124,6 +133,13 @@ class SiteOptions(CheckOptions):
     shear: ShearExponent | None = option(
         None, "A shear exponent in place of a measured one; one height needs it.", "EXPONENT"
     )
+    min_availability: float = option(
+        0.8,
+        "The share of its samples that a lidar's interval needs, as a fraction: 0.8 is 80%.",
+        Flag("SHARE", parse=share),
+        ge=0,
+        le=1,
+    )
     exclusions: FileOrData | None = option(
         None, "A table of periods to leave out: sensor, start and stop.", "FILE"
     )
@@ -143,7 +159,8 @@ class SiteOptions(CheckOptions):
     adjustment: OneOrMore[Adjustment] | None = option(
         None,
         "Correct a sensor, or the column clock, from a start to a stop: slope × logged + offset "
-        "[m/s, °C, hPa; degrees for a vane; minutes for the clock].",
+        "[m/s, °C, hPa; degrees for a vane; minutes for the clock]. With full=DATE it grows "
+        "until then.",
         Flag("column=NAME,start=DATE,stop=DATE,slope=X,offset=X", True, parse=_typed_adjustments),
     )
 

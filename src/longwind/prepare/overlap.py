@@ -20,37 +20,44 @@ from longwind.core.timestamps import (
     hours_of_day,
     nanoseconds,
 )
-from longwind.prepare.consistency import RatioCheck, check_ratio
+from longwind.prepare.adjustments import undo_ratio
+from longwind.prepare.consistency import RatioCheck, check_ratio, own_score
+from longwind.prepare.gaps import FEWEST_GAPS, LEAST_EFFECT
+from longwind.prepare.mast import EXCLUDE
 from longwind.prepare.pairing import Pairs, phase
 from longwind.prepare.references import ReferenceSummary
-
-#: Fewer gaps than this are outages, whose weather is chance.
-_FEWEST_GAPS = 20
-_LEAST_EFFECT = 0.01
+from longwind.prepare.site import PreparedSite
 
 
 def selective_gaps(pairs: Pairs) -> Iterator[Message]:
     """Warn if one series has its gaps in weaker or stronger wind, as when calms were left blank."""
     stamps, step = nanoseconds(pairs.index), pairs.site.step.value
     grid = from_nanoseconds(np.arange(stamps[0], stamps[-1] + 1, step))
+    calms = ["If calms were left blank, write them as 0."]
     both = (pairs.site, pairs.references[0])
     speeds = [series.frame["speed"].reindex(grid).to_numpy() for series in both]
     for (gappy, other), own, witness in zip((both, both[::-1]), speeds, speeds[::-1], strict=True):
         effect = _effect(np.isnan(own), witness)
-        if abs(effect) >= _LEAST_EFFECT:
+        if abs(effect) >= LEAST_EFFECT:
             yield warning(
                 "overlap.selective_gaps",
                 f"The gaps in {gappy.source} fall in {'light' if effect > 0 else 'strong'} winds: "
                 f"leaving them out changes the mean of {other.source} by {100 * effect:+.1f} %, "
                 "and may bias the result likewise.",
-                "If calms were left blank, write them as 0.",
+                *(calms if effect > 0 and _has_one_height(gappy) else ()),
             )
+
+
+def _has_one_height(series: WindSeries) -> bool:
+    """Only a plain station's gaps may be calms; a lidar's or a tall mast's are not."""
+    heights = {channel.height for channel in series.record.find("speed")} if series.record else ()
+    return series.kind != "lidar" and len(heights) < 2
 
 
 def _effect(missing: Bools, witness: Floats) -> float:
     seen = ~np.isnan(witness)
     gaps = np.count_nonzero(np.diff((missing & seen).astype(int)) == 1)
-    if gaps < _FEWEST_GAPS:
+    if gaps < FEWEST_GAPS:
         return 0.0
     kept, lost = witness[seen & ~missing], witness[seen & missing]
     # Each gap counts as one observation, so that long outages in calm weeks stay chance.
@@ -58,35 +65,6 @@ def _effect(missing: Bools, witness: Floats) -> float:
     chance = kept.std() * np.sqrt(np.sum(lengths**2.0)) / len(lost)
     clear = abs(lost.mean() - kept.mean()) > 3.5 * chance
     return float(kept.mean() / witness[seen].mean() - 1) if clear else 0.0
-
-
-def doubtful_directions(pairs: Pairs) -> Iterator[Message]:
-    """Warn if, in the stronger half of the winds, the two directions are far apart or unrelated."""
-    turn = np.radians(pairs.site_direction - pairs.direction)
-    turn = turn[~np.isnan(turn) & (pairs.x >= np.median(pairs.x)) & (pairs.y >= np.median(pairs.y))]
-    if len(turn) < 50:
-        return
-    mean = np.exp(1j * turn).mean()
-    veer, names = np.angle(mean, deg=True), f"{pairs.site.source} and {pairs.references[0].source}"
-    if abs(mean) < 0.5:
-        yield warning(
-            "direction.unrelated",
-            f"The directions of {names} hardly agree, so the long-term rose may be wrong.",
-            "Check the columns and their units; ",
-            Option("direction"),
-            " and ",
-            Option("direction", owner="reference"),
-            " choose others.",
-        )
-    elif abs(veer) > 45:
-        yield warning(
-            "direction.veer",
-            f"The directions of {names} differ by {veer:+.0f}° on average.",
-            "Unless the terrain turns the wind so far, check that both give where the wind comes "
-            "from, and the vane; ",
-            Option("vane_offset"),
-            " turns it.",
-        )
 
 
 DAYS_PER_MONTH = 365.25 / 12
@@ -164,11 +142,44 @@ def check_hours(pairs: Pairs, long_term: WindSeries) -> Iterator[Message]:
             return
 
 
-def check_concurrent_ratio(pairs: Pairs) -> RatioCheck:
-    """Look for a step in the ratio of the site to the first reference."""
-    site, first = pairs.site, pairs.references[0]
-    site = replace(site, frame=site.frame.iloc[pairs.site_rows])
-    return check_ratio(site, replace(first, frame=first.frame.iloc[pairs.rows]))
+def check_site_ratio(
+    site: PreparedSite, pairs: Pairs, references: Sequence[ReferenceSummary]
+) -> RatioCheck:
+    """Look for a change in the ratio of the site to the first reference, and say whose it is."""
+    first, own = (
+        pairs.references[0],
+        replace(pairs.site, frame=pairs.site.frame.iloc[pairs.site_rows]),
+    )
+    check = check_ratio(own, replace(first, frame=first.frame.iloc[pairs.rows]))
+    if not (change := check.step) or not change.significant:
+        return check
+    # Each of the other checks names its culprit, and a second remedy would be applied on top.
+    if site.doubtful or any(r.check.against_others for r in references if r.name == first.source):
+        return check
+    cups = [c.name for c in record.find("speed")] if (record := site.series.record) else []
+    messages = [
+        warning(
+            "sensor.ratio_step",
+            f"The site's speed shows {change.in_words()} in its ratio to {first.source}, beyond "
+            "what season and direction explain.",
+            "Look for a changed sensor, calibration or surroundings at either. If the site's "
+            "earlier values are right, ",
+            *(undo_ratio(cups or site.anemometers, change), " mends it; ", *EXCLUDE),
+        )
+    ]
+    if (
+        len(pairs.references) == 1
+        and (score := own_score(first, change)) * np.sign(change.size) < -1
+    ):
+        messages.append(
+            warning(
+                "reference.ratio_step",
+                f"{first.source} changes against the site around {change.date:%Y-%m-%d}, and its "
+                f"own means do too, by {abs(score):.1f} standard errors. The fault may be its own.",
+                "Add a second reference of another source.",
+            )
+        )
+    return replace(check, messages=tuple(messages))
 
 
 def describe_averaging(

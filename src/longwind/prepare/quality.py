@@ -8,10 +8,12 @@ import numpy as np
 from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.messages import Message, Option, by_level, note, warning
 from longwind.core.series import WindSeries, wind_frame
-from longwind.core.timestamps import HOUR, MINUTE
+from longwind.core.timestamps import HOUR, MINUTE, from_nanoseconds, period_text
 from longwind.prepare import faults
+from longwind.prepare.air import describe_flat
 from longwind.prepare.booms import levels
 from longwind.prepare.faults import CALM, covering, spells
+from longwind.prepare.heights import slowed
 from longwind.prepare.mast import EXCLUDE, Mast, bare_mast
 from longwind.prepare.options import skipped_rules
 
@@ -38,10 +40,9 @@ def find_icing(mast: Mast, failed: Mapping[str, Bools]) -> dict[str, Bools]:
     gives a warning. Without a thermometer the result is empty.
     """
     sensors, size = mast.names("speed", "direction"), len(mast.stamps)
-    thermometers = [mast.values[name] for name in mast.names("temperature")]
-    if not thermometers:
+    cold = _cold(mast)
+    if cold is None:
         return {}
-    cold = np.fmin.reduce(thermometers) < _COLD
     shared, own = np.zeros(size, dtype=bool), {}
     for name in sensors:
         starts, stops = _frozen(mast, name, cold, failed[name])
@@ -62,6 +63,30 @@ def find_icing(mast: Mast, failed: Mapping[str, Bools]) -> dict[str, Bools]:
             )
         )
     return {name: shared | own[name] for name in sensors}
+
+
+def _cold(mast: Mast) -> Bools | None:
+    """When ice may form; None without a thermometer that works."""
+    thermometers = [mast.values[name] for name in mast.names("temperature")]
+    lowest = np.fmin.reduce([np.full(len(mast.stamps), np.nan), *thermometers])
+    return None if np.isnan(lowest).all() else lowest < _COLD
+
+
+def _remove_slowed(mast: Mast) -> None:
+    """Remove what ice has slowed, and warn if the chosen anemometer's mean had suffered from it."""
+    cold, before = _cold(mast), mast.values[mast.speed]
+    for name, found in {name: slowed(mast, name, cold) for name in mast.names("speed")}.items():
+        mast.remove("icing", name, found)
+    lost = np.isnan(mast.values[mast.speed]) & ~np.isnan(before)
+    if lost.sum() >= 0.01 * np.count_nonzero(before >= 0) > 0:
+        mast.messages.append(
+            warning(
+                "sensor.slowed",
+                f"For {lost.sum() * mast.step / HOUR:,.0f} hours from "
+                f"{period_text(from_nanoseconds(mast.stamps[lost]))}, {mast.speed} reads far less "
+                "than the other anemometers imply, as under ice. Those values were removed.",
+            )
+        )
 
 
 def _frozen(mast: Mast, name: str, cold: Bools, failed: Bools) -> tuple[Ints, Ints]:
@@ -101,6 +126,8 @@ def _still(mast: Mast, name: str) -> tuple[Bools, list[Floats]]:
 
 # The share of a channel's values whose removal deserves a warning.
 _MUCH = 0.05
+# Rules that have messages of their own.
+_TOLD_APART = ("exclusions", "availability", "drift")
 
 
 def clean_series(
@@ -123,8 +150,11 @@ def clean_series(
     return replace(series, frame=frame, **by_level(messages)), counts
 
 
-def run_checks(mast: Mast, skip: Collection[str]) -> None:
-    """Remove what each rule finds. A value is counted under the first rule that finds it."""
+def run_checks(mast: Mast, skip: Collection[str], *, cups: bool = True) -> None:
+    """Remove what each rule finds. A value is counted under the first rule that finds it.
+
+    A lidar has no `cups` that ice could slow.
+    """
     speeds, sensors = mast.names("speed"), mast.names("speed", "direction")
     values, stamps, step = mast.values, mast.stamps, mast.step
     if "range" not in skip:
@@ -136,6 +166,10 @@ def run_checks(mast: Mast, skip: Collection[str]) -> None:
         for name in sensors:
             quantity = mast.channels[name].quantity
             mast.remove("stuck", name, faults.stuck(values[name], step, quantity))
+        for name in mast.names(*faults.FLAT):
+            found = faults.flat(values[name], step, mast.channels[name].quantity)
+            mast.remove("stuck", name, found)
+            mast.messages += describe_flat(name, from_nanoseconds(stamps[found]))
     if "zeros" not in skip:
         for name in speeds:
             mast.remove("zeros", name, faults.false_calms(values[name], stamps, step))
@@ -149,6 +183,8 @@ def run_checks(mast: Mast, skip: Collection[str]) -> None:
     if "mismatch" not in skip and len(speeds) > 1:
         for name, mask in _mismatches(mast).items():
             mast.remove("mismatch", name, mask)
+    if "icing" not in skip and len(speeds) > 1 and cups:
+        _remove_slowed(mast)
 
 
 def _unconfirmed_spikes(mast: Mast) -> dict[str, Bools]:
@@ -200,7 +236,7 @@ def describe_removals(mast: Mast, names: Iterable[str], source: str) -> Iterator
     for name in names:
         counts = mast.losses(name)
         logged = np.count_nonzero(~np.isnan(mast.values[name])) + sum(counts.values())
-        counts.pop("exclusions", None)
+        counts = {rule: n for rule, n in counts.items() if rule not in _TOLD_APART}
         if not counts:
             continue
         share = sum(counts.values()) / logged

@@ -161,7 +161,9 @@ def starting_level(mast: Mast, levels: list[list[str]], hub_height: float) -> li
     lower = [
         level
         for level in levels
-        if mast.height(level[0]) <= mast.height(mast.speed) and _present(mast, level).sum() >= least
+        if mast.height(level[0]) <= mast.height(mast.speed)
+        and _present(mast, level).sum() >= least
+        and (level is levels[0] or mast.doubtful.isdisjoint(level))
     ]
     return min(lower, key=lambda level: abs(math.log(mast.height(level[0]) / hub_height)))
 
@@ -169,8 +171,16 @@ def starting_level(mast: Mast, levels: list[list[str]], hub_height: float) -> li
 def mast_shear(
     mast: Mast, levels: list[list[str]], start: str, hub_height: float, direction: Floats
 ) -> Shear:
-    """The shear between the level of the anemometer `start` and the levels around it."""
+    """The shear between the level of the anemometer `start` and the levels around it.
+
+    Doubtful levels are left out, if the others can give it.
+    """
     chosen = _shear_levels(mast, levels, start, hub_height)
+    if any(mast.doubtful.issuperset(level) for level in chosen):
+        sound = [level for level in levels if not mast.doubtful.issuperset(level)]
+        sound.sort(key=lambda level: abs(math.log(mast.height(level[0]) / mast.height(start))))
+        others = _shear_levels(mast, sound, sound[0][0], hub_height) if sound else []
+        chosen = others if len(others) > 1 else chosen
     speeds = {mast.height(level[0]): combine(mast, level, direction).speed for level in chosen}
     index = from_nanoseconds(mast.stamps)
     shear = measure_shear(speeds, index, direction, mast.step) if len(speeds) > 1 else None

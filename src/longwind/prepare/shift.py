@@ -2,33 +2,35 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from longwind.core.arrays import Floats, Ints
+from longwind.core.arrays import Floats
 from longwind.core.climate import ratio
-from longwind.core.directions import to_components
 from longwind.core.series import WindSeries
-from longwind.core.statistics import correlation
 from longwind.core.timestamps import (
     DAY,
     HOUR,
     MINUTE,
     calendar_months,
     from_nanoseconds,
-    nanoseconds,
 )
-from longwind.prepare.pairing import NO_SHIFT, apply_time_shift, average, phase, to_intervals
+from longwind.prepare.changes import Change, Noise, find_change
+from longwind.prepare.lags import Lags
+from longwind.prepare.pairing import NO_SHIFT, apply_time_shift
 
 REACH = 14 * HOUR
 #: The least gain in r for which a shift is applied.
 LEAST_GAIN = 0.005
 #: Below this r the best of many shifts is as likely chance as a clock error.
 LEAST_CORRELATION = 0.3
-#: Weather does not resolve finer shifts than this.
-_FINEST = 10 * MINUTE
+#: How long weather may take from one place to another [min], at this correlation; and how much
+#: longer it may seem to take in one month's data. The time grows as √(1 − r).
+_PASSING, _PASSING_CORRELATION, _ONE_MONTH = 70.0, 0.87, 25.0
+#: In minutes.
+_NOISE = Noise(wander=12.0, seasons=15.0, size=45.0, share=0.4)
 _SEASONS = ((3, 4, 5, 6, 7, 8), (10, 11, 0, 1))
 
 
@@ -41,7 +43,13 @@ class ShiftSearch:
     best : pandas.Timedelta
         The shift with the highest correlation.
     correlations : dict
-        Pearson's r at each shift that was tried, by its minutes.
+        Pearson's r, without the diurnal cycles, at each shift that was tried, by its minutes.
+    weather_minutes, passing_minutes : float
+        The lag of the wind vector, and how much of a lag the passing of weather may explain.
+    jump : Change, optional
+        A significant change of the shift [min], dated by the site's clock.
+    before_minutes : float
+        The shift before that.
     seasonal_minutes : float
         How much larger the best shift is from April to September than from November to February;
         zero unless that difference looks like daylight saving.
@@ -49,6 +57,10 @@ class ShiftSearch:
 
     best: pd.Timedelta = NO_SHIFT
     correlations: dict[float, float] = field(default_factory=dict)
+    weather_minutes: float = 0.0
+    passing_minutes: float = 0.0
+    jump: Change | None = None
+    before_minutes: float = 0.0
     seasonal_minutes: float = 0.0
 
     @property
@@ -64,74 +76,21 @@ class ShiftSearch:
         return max(scores) - float(np.interp(over.value / MINUTE, tried, scores))
 
     def choose(self, otherwise: pd.Timedelta) -> pd.Timedelta:
-        """`best` if it is clearly better than the shift `otherwise`."""
+        """`best` if it is better than the shift `otherwise`, beyond what weather explains."""
         trusted = max(self.correlations.values(), default=0.0) >= LEAST_CORRELATION
+        trusted &= abs(self.weather_minutes - otherwise.value / MINUTE) > self.passing_minutes
         return self.best if trusted and self.gain(otherwise) >= LEAST_GAIN else otherwise
-
-
-class _Trial:
-    """Correlation at any shift, from running means of both series on one fine grid."""
-
-    def __init__(self, site: WindSeries, reference: WindSeries) -> None:
-        site, reference = to_intervals(site), to_intervals(reference)
-        self.site_is_finer = site.step <= reference.step
-        fine, coarse = (site, reference) if self.site_is_finer else (reference, site)
-        self.window = max(1, coarse.step.value // max(fine.step.value, _FINEST))
-        self.unit = coarse.step.value // self.window
-        origin = phase(coarse)
-        fine = average(fine, pd.Timedelta(self.unit), origin)
-        coarse = average(coarse, coarse.step, origin)
-        slots = (nanoseconds(fine.index) - origin) // self.unit
-        wanted = (nanoseconds(coarse.index) - origin) // self.unit
-        self.reach = REACH // self.unit
-        margin = self.reach + self.window
-        low, high = max(slots[0], wanted[0]) - margin, min(slots[-1], wanted[-1]) + margin
-        use = (wanted >= low) & (wanted <= high) & ~np.isnan(coarse.speed)
-        first = low - margin
-        grid = np.full((2, max(high - low, 0) + 2 * margin + 1), np.nan)
-        inside = (slots >= first) & (slots < first + grid.shape[1])
-        grid[:, slots[inside] - first] = fine.speed[inside], fine.direction[inside]
-        self.means = _running_mean(grid[0], self.window)
-        self.positions, self.fixed = wanted[use] - first, coarse.speed[use]
-        self.vectors = [_running_mean(part, self.window) for part in to_components(*grid)]
-        self.fixed_vectors = to_components(self.fixed, coarse.direction[use])
-        self.months = calendar_months(from_nanoseconds(origin + wanted[use] * self.unit))
-
-    def moved(self, units: int, rows: Ints | slice) -> Ints:
-        return self.positions[rows] + (units if self.site_is_finer else -units)
-
-    def correlation(self, units: int, rows: Ints | slice = slice(None)) -> float:
-        return correlation(self.fixed[rows], self.means[self.moved(units, rows)])
-
-    def vector_correlation(self, units: int, rows: Ints) -> float:
-        """That of the wind vectors, whatever the veer; 0 if most steps lack a direction."""
-        moved, (east, north) = self.moved(units, rows), self.fixed_vectors
-        x, y = east[rows] + 1j * north[rows], self.vectors[0][moved] + 1j * self.vectors[1][moved]
-        both = ~np.isnan(x + y)
-        if both.mean() < 0.5:
-            return 0.0
-        x, y = x[both] - x[both].mean(), y[both] - y[both].mean()
-        return float(abs(np.vdot(x, y)) / max(np.linalg.norm(x) * np.linalg.norm(y), 1e-9))
-
-    def around(self, centre: int, units: int) -> range:
-        return range(max(centre - units, -self.reach), min(centre + units, self.reach) + 1)
-
-
-def _running_mean(values: Floats, window: int) -> Floats:
-    valid = ~np.isnan(values)
-    sums = np.append(0.0, np.cumsum(np.where(valid, values, 0.0)))
-    counts = np.append(0, np.cumsum(valid))
-    present = counts[window:] - counts[:-window]
-    return ratio(sums[window:] - sums[:-window], np.where(2 * present > window, present, 0))
 
 
 def find_shift(site: WindSeries, reference: WindSeries) -> ShiftSearch:
     """Search ±14 h for the shift that maximises correlation, in steps of the finer series."""
     if max(site.step, reference.step).value > DAY:
         return ShiftSearch()
-    trial = _Trial(site, reference)
+    trial = Lags(site, reference)
     stride = max(1, HOUR // trial.unit)
-    scores = {n: trial.correlation(n) for n in trial.around(0, trial.reach) if n % stride == 0}
+    scores = {
+        n: trial.correlation(n) for n in trial.around(0, REACH // trial.unit) if n % stride == 0
+    }
     if math.isnan(scores[0]):
         return ShiftSearch()
     for units in trial.around(_highest(scores), stride - 1):
@@ -140,7 +99,14 @@ def find_shift(site: WindSeries, reference: WindSeries) -> ShiftSearch:
     found = sorted(units for units, score in scores.items() if not math.isnan(score))
     seasonal = _seasonal_minutes(trial, best)
     latitude = reference.latitude if site.latitude is None else site.latitude
+    jump, before = _jump(trial)
+    months = len(trial.fixed) * trial.step / (30 * DAY)
+    apart = math.sqrt((1 - scores[best]) / (1 - _PASSING_CORRELATION))
     return ShiftSearch(
+        weather_minutes=_weather_minutes(trial, best),
+        passing_minutes=apart * (_PASSING + _ONE_MONTH / math.sqrt(months)),
+        jump=jump,
+        before_minutes=before,
         best=pd.Timedelta(best * trial.unit),
         correlations={units * trial.unit / MINUTE: scores[units] for units in found},
         seasonal_minutes=seasonal if _suits_hemisphere(seasonal, latitude, scores[best]) else 0.0,
@@ -167,15 +133,59 @@ def _highest(scores: dict[int, float]) -> int:
     return max(scores, key=lambda n: (-2.0 if math.isnan(scores[n]) else scores[n], -abs(n)))
 
 
-def _seasonal_minutes(trial: _Trial, best: int) -> float:
+def _weather_minutes(trial: Lags, best: int) -> float:
+    """The lag of the wind vector, which varies less by chance; without one, the speed's."""
+    nearby = trial.around(best, max(3 * HOUR // trial.unit, 1))
+    scores = np.array([trial.vector_correlation(units) for units in nearby])
+    if not scores.max() >= trial.correlation(best):
+        scores = np.nan_to_num([trial.correlation(units) for units in nearby])
+    return (nearby[0] + _vertex(scores)) * trial.unit / MINUTE
+
+
+def _jump(trial: Lags) -> tuple[Change | None, float]:
+    """A significant change in the lag of each week's weather, and the lag before it [min]."""
+    if trial.step > 3 * HOUR:
+        return None, 0.0
+    stride = max(1, HOUR // trial.unit)
+    lags = [units for units in trial.around(0, trial.reach) if units % stride == 0]
+    scores = np.array([trial.by_week(units) for units in lags]).T
+    peaks = np.array([lags[0] + stride * _vertex(week) for week in np.nan_to_num(scores)])
+    peaks[~(np.nan_to_num(scores).max(axis=1) > 0.5)] = np.nan
+    change = find_change(trial.stamps, peaks[trial.week] * trial.unit / MINUTE, _NOISE)
+    if not (change and change.significant):
+        return None, 0.0
+    if change.shape == "drift":
+        return change, 0.0
+    inside = change.profile(trial.stamps) > 0
+    old, new = (round(np.nanmedian(peaks[trial.week[rows]])) for rows in (~inside, inside))
+    # A clock's fault costs as much on one side as on the other. A spell of odd weather does not.
+    better = np.nan_to_num(trial.misfit(old) - trial.misfit(new))
+    gains = better[inside].mean(), -better[~inside].mean()
+    if min(gains) < max(gains) / 5:
+        return None, 0.0
+    gain = np.cumsum(better)
+
+    def exact(date: pd.Timestamp, sign: int) -> pd.Timestamp:
+        """On the site's clock: the hour near a date from which the other lag fits better."""
+        near = np.flatnonzero(np.abs(trial.stamps - date.value) < 14 * DAY)
+        stamp = trial.stamps[near[np.argmin(sign * gain[near])]] if len(near) else date.value
+        return pd.Timestamp(int(stamp) + trial.site_is_finer * old * trial.unit, tz="UTC").round(
+            "h"
+        )
+
+    dates = {"date": exact(change.date, 1), "stop": change.stop and exact(change.stop, -1)}
+    return replace(change, **dates), old * trial.unit / MINUTE
+
+
+def _seasonal_minutes(trial: Lags, best: int) -> float:
     """Compare the peaks of the two seasons in which no country changes its clocks.
 
     The lag between two places changes with the season by itself. That of the wind vector does so
     about half as much as that of the speed, and is used where there are directions.
     """
-    seasons = [np.flatnonzero(np.isin(trial.months, months)) for months in _SEASONS]
-    step = trial.window * trial.unit
-    if step > HOUR or min(map(len, seasons)) * step < 45 * DAY:
+    calendar = calendar_months(from_nanoseconds(trial.stamps))
+    seasons = [np.flatnonzero(np.isin(calendar, months)) for months in _SEASONS]
+    if trial.step > HOUR or min(map(len, seasons)) * trial.step < 45 * DAY:
         return 0.0
     nearby = trial.around(best, 3 * HOUR // trial.unit)
     for measure in (trial.vector_correlation, trial.correlation):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from longwind.core.arrays import Floats
+from longwind.core.arrays import Bools, Floats
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option
 from longwind.core.series import WindSeries, wind_frame
@@ -15,6 +15,8 @@ from longwind.core.stored import plain
 from longwind.core.timestamps import from_nanoseconds
 from longwind.prepare import booms
 from longwind.prepare.adjustments import adjust_clock, adjust_sensors
+from longwind.prepare.gaps import apply_availability, fill_gaps, warn_of_lost_gates
+from longwind.prepare.heights import check_heights
 from longwind.prepare.mast import Mast, exclude, whole_mast
 from longwind.prepare.options import SiteOptions
 from longwind.prepare.quality import describe_removals, run_checks
@@ -42,6 +44,12 @@ class PreparedSite:
         Set if the speed was carried to another height.
     height_uncertainty : float
         What that adds: one sigma, as a fraction of the speed. See `Shear.uncertainty`.
+    doubtful : bool
+        Whether one of those steps or drifts against other heights.
+    filled : array of bool
+        The steps whose speed came from other heights.
+    filling_uncertainty : float
+        What that adds: one sigma, as a fraction of the speed.
     messages : tuple of Message
         Those of the preparation alone.
     files : tuple of pathlib.Path
@@ -55,6 +63,9 @@ class PreparedSite:
     measured_height: float | None
     shear: Shear | None
     height_uncertainty: float
+    doubtful: bool
+    filled: Bools
+    filling_uncertainty: float
     messages: tuple[Message, ...]
     files: tuple[Path, ...]
 
@@ -70,6 +81,7 @@ class PreparedSite:
                 "removed": self.removed.to_dict("records"),
                 "shear": self.shear and self.shear.to_dict(),
                 "height_uncertainty": self.height_uncertainty,
+                "filled_steps": self.filled.sum(),
             }
         )
 
@@ -77,7 +89,7 @@ class PreparedSite:
 def prepare_site(
     series: WindSeries, options: SiteOptions, *, allow_empty: bool = False
 ) -> PreparedSite:
-    """Adjust, exclude, check, combine the sensors, and carry the speed to hub height.
+    """Adjust, exclude, check, combine the sensors, fill gaps, and carry the speed to hub height.
 
     A site of which no speed is left is refused, unless `allow_empty`.
     """
@@ -88,9 +100,14 @@ def prepare_site(
     adjust_clock(mast, series.record, options)
     adjusted = mast.values[mast.speed], mast.values[mast.direction]
     series = replace(series, frame=wind_frame(from_nanoseconds(mast.stamps), *adjusted))
-    run_checks(mast, options.skip_checks)
+    skip, logged = options.skip_checks, dict(mast.values)
+    if "availability" not in skip:
+        apply_availability(mast, options.min_availability, series.kind)
+    run_checks(mast, skip, cups=series.kind != "lidar")
 
     direction = booms.fill_direction(mast)
+    if "drift" not in skip:
+        check_heights(mast, direction)
     levels = booms.levels(mast)
     level = levels[0] if series.height else [mast.speed]
     if options.hub_height is not None:
@@ -99,8 +116,13 @@ def prepare_site(
     speed, level = _speed(mast, level, direction)
     measured_height = height = mast.channels[level[0]].height
     mast.messages += describe_removals(mast, [*level, mast.direction], series.source)
+    filled = fill_gaps(
+        mast, speed, level, [] if mast.alone or "gaps" in skip else levels, direction
+    )
+    if filled.steps.any() and series.kind != "mast":
+        warn_of_lost_gates(mast, speed, filled, logged[level[0]])
 
-    shear, uncertainty = None, 0.0
+    speed, shear, uncertainty = filled.speed, None, 0.0
     if np.isnan(speed).all():
         if not allow_empty:
             raise _nothing_left(mast, series.source)
@@ -125,6 +147,9 @@ def prepare_site(
         measured_height=measured_height,
         shear=shear,
         height_uncertainty=uncertainty,
+        doubtful=not mast.doubtful.isdisjoint(level),
+        filled=filled.steps,
+        filling_uncertainty=filled.uncertainty,
         messages=tuple(mast.messages),
         files=(options.exclusions,) if isinstance(options.exclusions, Path) else (),
     )

@@ -2,23 +2,30 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from longwind.core.climate import complete_years
+from longwind.core.arrays import Floats
+from longwind.core.climate import complete_years, long_term_mean, month_weights
+from longwind.core.errors import InputError
 from longwind.core.messages import Message, note, set_by, warning
 from longwind.core.period import Period
 from longwind.core.series import WindSeries
 from longwind.core.timestamps import YEAR, nanoseconds
 from longwind.core.wind_tables import years_of_data
+from longwind.estimators.availability import LEAST_COVERAGE
 from longwind.estimators.base import Estimator, expected_speed
+from longwind.estimators.long_term import references_for
 from longwind.prepare.consistency import ReferenceCheck
 from longwind.prepare.pairing import Pairs
+from longwind.prepare.references import ReferenceSummary
 from longwind.validation.constants import UncertaintyConstants
+from longwind.validation.summary import INTERVAL_SIGMAS
 from longwind.validation.uncertainty import CorrectionUncertainty, uncertainty_terms
 
 HORIZONS = (1, 10, 20)
@@ -46,15 +53,17 @@ class Uncertainty:
     Attributes
     ----------
     parts : CorrectionUncertainty
-        ``sampling``, ``seasons`` and ``drift``, the parts of `correction` [fraction].
+        ``sampling``, ``seasons``, ``drift`` and ``references``, the parts of `correction`
+        [fraction].
     variability : float
         The interannual variability (IAV): the deviation of one year's mean [fraction].
     past_years : float
         The length of the long-term series [years].
     reference_consistency : float
         For a step or trend that was found in the references; otherwise 0 [fraction].
-    measurement, height : float
-        The anemometry, and the extrapolation to hub height [fraction].
+    measurement, height, filling : float
+        The anemometry, the extrapolation to hub height, and the filling of gaps from other
+        heights [fraction].
     other : mapping
         The user's own terms, by name [fraction].
     messages : sequence of Message
@@ -67,7 +76,7 @@ class Uncertainty:
     .. math::
 
         \sigma_N^2 = \sigma_\mathrm{correction}^2 + \sigma_\mathrm{consistency}^2
-        + \sigma_\mathrm{measurement}^2 + \sigma_\mathrm{height}^2
+        + \sigma_\mathrm{measurement}^2 + \sigma_\mathrm{height}^2 + \sigma_\mathrm{filling}^2
         + \sum \sigma_\mathrm{other}^2
         + \mathrm{IAV}^2 \left(\frac{1}{M} + \frac{1}{N}\right)
     """
@@ -78,6 +87,7 @@ class Uncertainty:
     reference_consistency: float = 0.0
     measurement: float
     height: float
+    filling: float = 0.0
     other: Mapping[str, float]
     messages: Sequence[Message] = ()
 
@@ -120,7 +130,7 @@ class Uncertainty:
             One sigma [fraction].
         """
         past = (self.correction, self.reference_period, self.reference_consistency)
-        site = (self.measurement, self.height, *self.other.values())
+        site = (self.measurement, self.height, self.filling, *self.other.values())
         return math.hypot(*past, *site, self.future(years))
 
     def p_values(self, p50: float, sensitivity: float = 1.0) -> pd.DataFrame:
@@ -186,6 +196,7 @@ class Uncertainty:
             "reference_consistency": self.reference_consistency,
             "measurement": self.measurement,
             "height": self.height,
+            "filling": self.filling,
             "other": self.other,
             "interannual_variability": self.variability,
             "past_years": self.past_years,
@@ -197,17 +208,18 @@ def estimate_uncertainty(
     pairs: Pairs,
     wind: WindSeries,
     period: Period,
-    checks: Sequence[ReferenceCheck],
+    references: Sequence[ReferenceSummary],
     *,
     constants: UncertaintyConstants,
     measurement: float,
     height: float = 0.0,
+    filling: float = 0.0,
     variability: float | None = None,
     other: Mapping[str, float] | None = None,
 ) -> Uncertainty:
     """Every term for the long-term `wind` that a model, fitted on `pairs`, gave for `period`.
 
-    `checks` are those of the references that the method used. The terms that are given are
+    `pairs` holds all the `references` that were not left out. The terms that are given are
     fractions, as in `Uncertainty`; without a `variability`, the record's own is taken.
     """
     messages = [
@@ -232,7 +244,8 @@ def estimate_uncertainty(
                 *set_by("interannual_variability"),
             )
         )
-    first, expected = pairs.references[0], expected_speed(model, pairs.references)
+    taken = references_for(model, pairs)
+    first, expected = pairs.references[0], expected_speed(model, taken.references)
     if unpredicted := np.count_nonzero(~np.isnan(first.speed) & ~np.isfinite(expected)):
         messages.append(
             warning(
@@ -242,28 +255,69 @@ def estimate_uncertainty(
                 "Use another method, or have its author run longwind.check_estimator on it.",
             )
         )
-    terms = uncertainty_terms(model, pairs, expected, period.rows(first.index))
+    parts = uncertainty_terms(model, taken, expected, period.rows(first.index)).uncertainty(
+        constants
+    )
+    checks = [reference.check for reference in references if reference.used]
+    alone = _single_results(model, pairs, expected, period)
+    quarrel = any(own.check.against_others and not own.left_out for own in references)
+    if len(alone) > 1 and (
+        quarrel or max(map(abs, alone.values())) > INTERVAL_SIGMAS * parts.total
+    ):
+        parts = replace(parts, references=math.hypot(*alone.values()) / math.sqrt(len(alone)))
+        mean = long_term_mean(wind.index, wind.speed)
+        low, high = (pick(alone, key=alone.__getitem__) for pick in (min, max))
+        messages.append(
+            warning(
+                "uncertainty.references_differ",
+                f"Each reference alone gives from {mean * (1 + alone[low]):.2f} m/s ({low}) to "
+                f"{mean * (1 + alone[high]):.2f} m/s ({high}), which the usual interval would not "
+                f"allow for. It was widened by a term of {100 * parts.references:.1f} %.",
+            )
+        )
     return Uncertainty(
-        parts=terms.uncertainty(constants),
+        parts=parts,
         variability=variability,
         past_years=years_of_data(wind),
         reference_consistency=max(_inconsistency(c, pairs.index, wind.index) for c in checks),
         measurement=measurement,
         height=height,
+        filling=filling,
         other=other or {},
         messages=messages,
     )
+
+
+def _single_results(
+    model: Estimator, pairs: Pairs, expected: Floats, period: Period
+) -> dict[str, float]:
+    """How far each reference alone moves the long-term mean, as a fraction, by its name.
+
+    It does so only at the steps that it has, and that were not measured.
+    """
+    index, found = pairs.references[0].index, dict[str, float]()
+    rows = period.rows(index)
+    weight = month_weights(index[rows], expected[rows])
+    for series in pairs.references if len(pairs.references) > 1 else ():
+        if np.mean(series.speed[pairs.rows] >= 0) >= LEAST_COVERAGE:
+            with suppress(InputError):
+                fitted = model.clone().fit(site=pairs.site, reference=series)
+                change = np.nan_to_num(expected_speed(fitted, [series]) - expected)
+                change[pairs.rows] = 0.0
+                found[series.source] = float(
+                    weight @ change[rows] / (weight @ np.nan_to_num(expected[rows]))
+                )
+    return found
 
 
 def _inconsistency(
     check: ReferenceCheck, campaign: pd.DatetimeIndex, period: pd.DatetimeIndex
 ) -> float:
     """One sigma for a reported step or trend, taken as likely to be a fault as to be climate."""
-    if not check.significant:
+    if not check.significant or check.shared or check.against_others:
         return 0.0
     decades = (nanoseconds(period).mean() - nanoseconds(campaign).mean()) / (10 * YEAR)
     effect = abs(check.trend * decades)
     if (step := check.step) and step.significant:
-        later = np.mean(period >= step.date) - np.mean(campaign >= step.date)
-        effect = max(effect, abs(math.log1p(step.size) * later))
+        effect = max(effect, abs(step.effect(nanoseconds(campaign), nanoseconds(period))))
     return float(effect) / math.sqrt(2)

@@ -6,7 +6,8 @@ are taken as the sum of weather, of a pattern that repeats each year, and of a s
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ import pandas as pd
 from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean, month_weights
 from longwind.core.timestamps import DAY, month_numbers, nanoseconds, time_blocks
-from longwind.estimators.base import Estimator
+from longwind.estimators.availability import in_set, present_sets
+from longwind.estimators.base import Estimator, expected_speed
 from longwind.estimators.description import describe
 from longwind.prepare.pairing import Pairs
 from longwind.validation.constants import UncertaintyConstants
@@ -40,20 +42,23 @@ class CorrectionUncertainty:
         From a seasonal bias, of which the overlap saw an uneven part [fraction].
     drift : float
         From slow change between site and reference [fraction].
+    references : float
+        From references that give different results; otherwise 0 [fraction].
     """
 
     sampling: float
     seasons: float
     drift: float
+    references: float = 0.0
 
     @property
     def total(self) -> float:
         """The parts added in quadrature."""
-        return math.hypot(self.sampling, self.seasons, self.drift)
+        return math.hypot(self.sampling, self.seasons, self.drift, self.references)
 
     def to_dict(self) -> dict[str, float]:
         """The parts by name."""
-        return {"sampling": self.sampling, "seasons": self.seasons, "drift": self.drift}
+        return dict(vars(self))
 
 
 class UncertaintyTerms(NamedTuple):
@@ -98,18 +103,39 @@ def uncertainty_terms(
     months = month_numbers(first.index)
     excess = np.bincount(months - months[0], campaign - long_term).astype(float)
 
-    residuals = pairs.y - expected[rows]
+    fits = list(_serving_fits(model, pairs, expected, long_term))
     folded = np.pad(excess, (0, -len(excess) % 12)).reshape(-1, 12).sum(axis=0)
     seasons = _spread(folded, _SEASON_MONTHS, cycle=12)
     fallback = np.where(model.fallback_mask(pairs.references), long_term, 0.0)
     departure = np.nan_to_num(expected - pairs.y.mean() / pairs.x.mean() * first.speed)
     return UncertaintyTerms(
-        sampling=unmeasured * _standard_error(pairs, residuals / pairs.y.mean()),
+        sampling=unmeasured * sum(s * _standard_error(pairs, r / pairs.y.mean()) for s, r in fits),
         seasons=seasons,
-        seasons_weak=seasons * _unexplained(pairs, residuals),
+        seasons_weak=seasons
+        * sum(share * _unexplained(pairs, residuals) for share, residuals in fits),
         drift=_spread(excess, _DRIFT_MONTHS),
         fallback=abs(fallback @ departure) / max(long_term @ np.nan_to_num(expected), 1e-9),
     )
+
+
+def _serving_fits(
+    model: Estimator, pairs: Pairs, expected: Floats, weights: Floats
+) -> Iterator[tuple[float, Floats]]:
+    """For each set of references that serves much of the period: its share, and its residuals.
+
+    A close reference that the earlier years lack must not lend them its small residuals.
+    """
+    sets, rest = present_sets(pairs.references), 1.0
+    shares = np.bincount(sets, weights, 2 ** (len(pairs.references) - 1))[:-1]
+    for bits in np.flatnonzero(shares > 0.02):
+        present = in_set(int(bits), len(pairs.references))
+        references = [
+            series if n in present else replace(series, frame=series.frame * np.nan)
+            for n, series in enumerate(pairs.references)
+        ]
+        rest -= shares[bits]
+        yield shares[bits], pairs.y - np.maximum(expected_speed(model, references)[pairs.rows], 0.0)
+    yield rest, pairs.y - expected[pairs.rows]
 
 
 def _spread(weights: Floats, memory: float, cycle: int | None = None) -> float:

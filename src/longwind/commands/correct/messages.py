@@ -1,6 +1,6 @@
 """The checks of a correction, in the order in which their findings are shown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from longwind.commands.correct.result import CorrectionResult
 from longwind.core.messages import Message, set_by, warning
@@ -10,12 +10,13 @@ from longwind.estimators.long_term import check_period, check_prediction, descri
 from longwind.power.energy import check_energy
 from longwind.prepare import overlap
 from longwind.prepare.clock import check_clock
-from longwind.prepare.overlap import doubtful_directions, selective_gaps
+from longwind.prepare.overlap import selective_gaps
 from longwind.prepare.references import check_references
+from longwind.prepare.vanes import check_directions
 
 
-def findings(result: CorrectionResult) -> Iterator[Message]:
-    """Every warning and note, the gravest kinds of warning first."""
+def findings(result: CorrectionResult, air: Sequence[Message]) -> Iterator[Message]:
+    """Every warning and note, the gravest kinds of warning first; `air` are the density's."""
     site, references, pairs, wind = result.site, result.references, result.pairs, result.wind
     yield from overlap.check_correlation(references)
     yield from overlap.check_speed_ratio(pairs)
@@ -23,17 +24,18 @@ def findings(result: CorrectionResult) -> Iterator[Message]:
     yield from check_period(wind, result.period)
     yield from overlap.check_hours(pairs, wind)
     yield from selective_gaps(pairs)
-    yield from doubtful_directions(pairs)
+    yield from check_directions(site.series, pairs)
     yield from _own_output(result)
     yield from site.raw.messages
     yield from site.messages
-    yield from check_clock(references[0], stated=result.settings.shift != "auto")
+    yield from check_clock(result.first, stated=result.settings.shift != "auto")
     yield from result.ratio_check.messages
     yield from check_references(references)
     yield from describe_references(result.model, references)
-    yield from overlap.describe_averaging(site.series, references[0], pairs)
+    yield from overlap.describe_averaging(site.series, result.first, pairs)
     yield from fit_messages(result.model)
     yield from check_prediction(result.model, pairs, result.long_term)
+    yield from air
     if result.energy:
         yield from check_energy(result.energy)
     yield from result.uncertainty.messages

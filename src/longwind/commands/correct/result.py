@@ -18,7 +18,7 @@ from longwind.estimators.base import Estimator, expected_speed
 from longwind.estimators.long_term import LongTerm, references_for
 from longwind.power.energy import Energy
 from longwind.prepare.consistency import RatioCheck
-from longwind.prepare.overlap import DAYS_PER_MONTH, check_concurrent_ratio
+from longwind.prepare.overlap import DAYS_PER_MONTH, check_site_ratio
 from longwind.prepare.pairing import Pairs
 from longwind.prepare.references import ReferenceSummary
 from longwind.prepare.site import PreparedSite
@@ -64,6 +64,11 @@ class CorrectionResult(Result):
     pairs: Pairs
     period: Period
     long_term: LongTerm
+
+    @property
+    def first(self) -> ReferenceSummary:
+        """The first reference that was not left out, which sets the timestamps."""
+        return next(reference for reference in self.references if not reference.left_out)
 
     @property
     def method(self) -> str:
@@ -114,7 +119,12 @@ class CorrectionResult(Result):
         """
         frame = self.site.series.frame
         frame = frame.assign(speed=frame["speed"] * (1 + self.adjustment))
-        return frame.set_axis(frame.index - pd.Timedelta(minutes=self.references[0].shift_minutes))
+        return frame.set_axis(frame.index - pd.Timedelta(minutes=self.first.shift_minutes))
+
+    @property
+    def filled(self) -> pd.Series:
+        """For each step of `scaled`, whether its speed came from other heights."""
+        return pd.Series(self.site.filled, self.scaled.index, name="filled")
 
     @property
     def p_values(self) -> pd.DataFrame:
@@ -142,7 +152,7 @@ class CorrectionResult(Result):
     @cached_property
     def ratio_check(self) -> RatioCheck:
         """The likeliest step in the ratio of the site to the first reference."""
-        return check_concurrent_ratio(self.pairs)
+        return check_site_ratio(self.site, self.pairs, self.references)
 
     def _numbers(self) -> dict[str, Any]:
         wind, site, pairs = self.wind, self.site.series, self.pairs

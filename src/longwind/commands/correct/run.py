@@ -9,7 +9,7 @@ from longwind.commands.correct.result import CorrectionResult
 from longwind.commands.correct.settings import CorrectSettings, of_reference
 from longwind.commands.result import Input, Run
 from longwind.core.errors import InputError
-from longwind.core.messages import Option, by_level
+from longwind.core.messages import Message, Option, by_level
 from longwind.core.period import Period
 from longwind.core.series import WindSeries, placed
 from longwind.core.settings import takes
@@ -19,7 +19,8 @@ from longwind.estimators.registry import make_estimator
 from longwind.io.api import load
 from longwind.power.catalogue import find_turbine
 from longwind.power.energy import estimate_energy
-from longwind.prepare.references import prepare_references
+from longwind.prepare.air import sound_air
+from longwind.prepare.references import ReferenceSummary, prepare_references
 from longwind.prepare.site import prepare_site
 from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.exceedance import estimate_uncertainty
@@ -84,26 +85,31 @@ def run(settings: CorrectSettings) -> CorrectionResult:
     )
     references, taken = mark_used(model, pairs, references), references_for(model, pairs)
     long_term = extend(model.fit(site=taken.site, reference=taken.references), taken, period)
+    model.references_as_given_ = _as_given(references, len(taken.references), settings)
     uncertainty = estimate_uncertainty(
         model,
-        taken,
+        pairs,
         long_term.wind,
         period,
-        [reference.check for reference in references if reference.used],
+        references,
         constants=constants,
         measurement=settings.measurement_uncertainty,
         height=site.height_uncertainty,
+        filling=site.filling_uncertainty,
         variability=settings.interannual_variability,
         other=settings.other_uncertainty,
     )
-    energy = None
+    energy, air = None, list[Message]()
     if turbine is not None:
+        sources = [site.series, *(reference.series for reference in references)]
+        if settings.air_density is None and "air" not in settings.skip_checks:
+            sources, air = sound_air(sources)
         energy = estimate_energy(
             long_term.wind,
             turbine,
             uncertainty,
             air_density=settings.air_density,
-            sources=[site.series, *(reference.series for reference in references)],
+            sources=sources,
             height_assumed=settings.hub_height is None,
         )
 
@@ -125,7 +131,7 @@ def run(settings: CorrectSettings) -> CorrectionResult:
         period=period,
         long_term=long_term,
     )
-    result.warnings, result.notes = by_level(findings(result), list).values()
+    result.warnings, result.notes = by_level(findings(result, air), list).values()
     return result
 
 
@@ -140,6 +146,21 @@ def _load_references(settings: CorrectSettings, height: float | None) -> list[Wi
         replace(series, source=f"{name} ({number})") if names.count(name) > 1 else series
         for number, (series, name) in enumerate(zip(loaded, names, strict=True), 1)
     ]
+
+
+def _as_given(
+    references: list[ReferenceSummary], count: int, settings: CorrectSettings
+) -> dict[str, Any]:
+    """How the references became the `count` of the fit, so that the saved fit can do the same."""
+    taken = [number for number, own in enumerate(references) if not own.left_out][:count]
+    shifts = [references[taken[0]].shift_minutes - references[n].shift_minutes for n in taken]
+    skipped = list(settings.skip_checks)
+    return {
+        "count": len(references),
+        "taken": taken,
+        "shift_minutes": shifts,
+        "skip_checks": skipped,
+    }
 
 
 def _inputs(sources: list[WindSeries]) -> Iterator[Input]:

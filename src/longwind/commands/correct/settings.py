@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 from longwind.commands.settings import CommandSettings, Shift, TurbineLike
 from longwind.core.errors import InputError, under
 from longwind.core.messages import Option, in_terminal, spell
-from longwind.core.settings import Flag, OneOrMore, as_list, assignments, flag_of, option
+from longwind.core.settings import Flag, OneOrMore, as_list, assignments, flag_of, option, share
 from longwind.io.options import POSITION, Position, ReadOptions, Source, Text
 from longwind.prepare.options import SiteOptions
 from longwind.validation.constants import UncertaintyConstants
@@ -28,13 +28,6 @@ def _setting(text: str) -> Any:
         return tomllib.loads(f"v = {text.lower() if text in ('True', 'False') else text}")["v"]
     except tomllib.TOMLDecodeError:
         return [_setting(part) for part in text.split(",")] if "," in text else text.strip()
-
-
-def _share(text: str) -> float:
-    try:
-        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
-    except ValueError:
-        raise ValueError(f"expected a share such as 2% or 0.02, not {text!r}") from None
 
 
 def _named(entries: list[str], parse: Any) -> dict[str, Any]:
@@ -59,7 +52,7 @@ def _period_text(period: Any) -> Any:
 
 
 _Sigma: TypeAlias = Annotated[float, AfterValidator(_sigma)]
-_SHARE = Flag("SHARE", parse=_share)
+_SHARE = Flag("SHARE", parse=share)
 
 
 class CorrectSettings(SiteOptions, CommandSettings):
@@ -108,7 +101,7 @@ class CorrectSettings(SiteOptions, CommandSettings):
     other_uncertainty: dict[Text, _Sigma] | None = option(
         None,
         "Further terms by name, each one sigma of the speed: flow=0.03 is 3%.",
-        Flag("NAME=SHARE", many=True, parse=partial(_named, parse=_share)),
+        Flag("NAME=SHARE", many=True, parse=partial(_named, parse=share)),
     )
     interannual_variability: _Sigma | None = option(
         None, "The IAV: one sigma of a year's mean speed; by default the record's own.", _SHARE
@@ -116,7 +109,7 @@ class CorrectSettings(SiteOptions, CommandSettings):
     uncertainty_constants: UncertaintyConstants | None = option(
         None,
         "Other constants of the correction's uncertainty: sampling, seasons, seasons_weak, drift.",
-        Flag("NAME=VALUE", True, parse=partial(_named, parse=_share), name="uncertainty_constant"),
+        Flag("NAME=VALUE", True, parse=partial(_named, parse=share), name="uncertainty_constant"),
     )
     evidence: bool = option(
         False, "Put the cross-validation of other methods into the JSON, report or not.", Flag()

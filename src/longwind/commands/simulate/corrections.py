@@ -12,7 +12,7 @@ from longwind.core.messages import Message, Option, as_key, note, warning
 from longwind.core.parallel import track
 from longwind.core.series import WindSeries, placed
 from longwind.core.settings import in_memory
-from longwind.estimators.base import Estimator, fit_messages
+from longwind.estimators.base import Estimator, fit_messages, taken_by
 from longwind.estimators.registry import load_estimator
 from longwind.io.options import Position, Source
 from longwind.io.remarks import listed
@@ -24,6 +24,7 @@ from longwind.power.fleet.settings import SavedFit, in_period
 from longwind.power.fleet.weather import FleetWeather, NodeWeights, position_of, with_record
 from longwind.power.fleet.wind import MastWind, StationChoice, fit_station, nearest_station
 from longwind.power.height import DEFAULT_EXPONENT
+from longwind.prepare.quality import clean_series
 
 _REFERENCES = Option("fit.references", in_file=True)
 
@@ -153,14 +154,16 @@ class WindCorrections:
         model = getattr(given, "model", given) if in_memory(given) else load_estimator(given)
         if not isinstance(model, Estimator) or not hasattr(model, "reference_count_"):
             raise InputError("give a file, a fitted estimator, or the result of longwind.correct.")
-        sources = fit.references or [self._weather.source]
+        sources = taken_by(model, fit.references or [self._weather.source])
         if len(sources) != model.reference_count_:
             raise InputError(
                 f"it was fitted on {model.reference_count_} reference(s).",
                 remedy=["List them all, in the same order, as ", _REFERENCES, "."],
             )
+        # A fit that did not come from a correction was made on references that were not cleaned.
+        skipped = (model.references_as_given_ or {}).get("skip_checks", "all")
         references = [
-            self._reference(source, height, position)
+            clean_series(self._reference(source, height, position), skipped)[0]
             for source, height in zip(sources, model.reference_heights_, strict=True)
         ]
         predicted = model.predict(references if len(references) > 1 else references[0])

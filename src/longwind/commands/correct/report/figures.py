@@ -119,7 +119,7 @@ def reference_agreement(result: CorrectionResult) -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    pairs, first = result.pairs, result.references[0]
+    pairs, first = result.pairs, result.first
     tried = first.search.correlations
     figure, axes = new_figure(1, 2) if tried else new_figure(width=3.6)
     scatter(axes[0], pairs.x, pairs.y, "Reference speed [m/s]", "Site speed [m/s]")

@@ -37,12 +37,14 @@ from longwind.validation.residuals import monthly_indices
 _RULES = {
     "exclusions": "periods listed by the user",
     "clock": "timestamps doubled by an adjustment of the clock",
+    "availability": "too few of a lidar's samples",
     "range": "impossible values",
     "stuck": "an unchanging value",
     "zeros": "false calms",
     "spikes": "isolated jumps",
-    "icing": "a frozen sensor",
+    "icing": "a frozen or slowed sensor",
     "mismatch": "disagreement with a twin sensor",
+    "drift": "a lasting change against a twin sensor",
 }
 
 
@@ -82,6 +84,9 @@ def _facts(result: CorrectionResult) -> Facts:
         "Time step": step,
         "Coverage": f"{percent(coverage(series))} after cleaning ({valid})",
     }
+    if site.filled.any():
+        added = f"{percent(site.filling_uncertainty)} of uncertainty"
+        facts["Filled from other heights"] = f"{count(site.filled.sum(), 'step')}, adding {added}"
     return Facts(list(facts.items()))
 
 
@@ -157,10 +162,10 @@ def _height(result: CorrectionResult) -> list[Block]:
 
 def references(result: CorrectionResult) -> Section:
     """Which references were considered, and how far each can be trusted."""
-    first = result.references[0]
+    first = result.first
     caption = f"The site against {first.name} at each concurrent step; darker cells hold more."
     if first.search.correlations:
-        caption += " Right: their correlation at each time shift that was tried."
+        caption += " Right: their correlation at each time shift, without the diurnal cycles."
     blocks: list[Block] = [
         Paragraph(" ".join([_choice(result), _overlap(result), _shift(result)])),
         _table(result),
@@ -174,7 +179,7 @@ def references(result: CorrectionResult) -> Section:
 
 
 def _choice(result: CorrectionResult) -> str:
-    first, several = result.references[0], len(result.references) > 1
+    first, several = result.first, len(result.references) > 1
     period = (
         f"The long-term period is the part of it that the user chose ({chosen})."
         if (chosen := result.settings.period)
@@ -182,14 +187,14 @@ def _choice(result: CorrectionResult) -> str:
     )
     if not several:
         return f"The one reference is {first.name}. {period}"
-    text = f"The first reference, {first.name}, sets the timestamps. {period}"
+    text = f"{first.name} sets the timestamps. {period}"
     if unused := [reference.name for reference in result.references if not reference.used]:
         return f"{text} The method did not draw on {listing(unused)}."
     return f"{text} The method drew on all the references."
 
 
 def _overlap(result: CorrectionResult) -> str:
-    pairs, first = result.pairs, result.references[0]
+    pairs, first = result.pairs, result.first
     anomaly = first.concurrent_mean / first.long_term_mean - 1
     comparison = f"{percent(abs(anomaly))} {'above' if anomaly > 0 else 'below'}"
     return (
@@ -201,7 +206,7 @@ def _overlap(result: CorrectionResult) -> str:
 
 
 def _shift(result: CorrectionResult) -> str:
-    first = result.references[0]
+    first = result.first
     shift, best = first.shift_minutes, minutes(first.search.best)
     if shift:
         origin = "found" if result.settings.shift == "auto" else "stated"
@@ -220,7 +225,7 @@ def _table(result: CorrectionResult) -> Table:
         {
             Column("Reference"): ref.name,
             Column("Height", "m", 0): ref.series.height,
-            Column("Record"): f"{ref.series.index[0]:%Y}–{ref.series.index[-1]:%Y}",
+            Column("Record"): f"{ref.extent[0]:%Y}–{ref.extent[1]:%Y}",
             Column("Step", "min", 0): minutes(ref.series.step),
             Column("Shift", "min", 0, signed=True): ref.shift_minutes,
             Column("r", digits=3): ref.correlation,
@@ -255,6 +260,12 @@ def _consistency(result: CorrectionResult) -> list[Block]:
         sentences.append(f"A significant trend or step was found in {listing(flagged)}.")
     elif tested:
         sentences.append("The tests found no trend or step that is both clear and large.")
+    if shared := [ref.name for ref in tested if ref.check.shared]:
+        sentences.append(f"That of {listing(shared)} is taken as climate, since another shares it.")
+    if odd := [ref.name for ref in result.references if ref.check.against_others]:
+        sentences.append(f"The ratio to another reference changes for {listing(odd)}.")
+    elif len(tested) > 1:
+        sentences.append("No ratio of two references changes enough to move the result.")
     if short:
         sentences.append(f"The long-term period of {listing(short)} is too short to test.")
     blocks: list[Block] = [Paragraph(" ".join([*sentences, _ratio(result)]))]
@@ -270,11 +281,12 @@ def _consistency(result: CorrectionResult) -> list[Block]:
 
 def _check(reference: ReferenceSummary) -> dict[Column, Cell]:
     check, step = reference.check, reference.check.step
+    step = step if step and step.significant else None
     return {
         Column("Reference"): reference.name,
         Column("Trend per decade", "%", 1, signed=True): check.trend,
         Column("p-value"): p_value(check.trend_p_value),
-        Column("Likeliest step", "%", 1, signed=True): step.size if step else None,
+        Column("Significant step", "%", 1, signed=True): step.size if step else None,
         Column("Around"): f"{step.date:%Y-%m}" if step else None,
         Column("Significant"): "yes" if check.significant else "no",
     }
@@ -284,8 +296,6 @@ def _ratio(result: CorrectionResult) -> str:
     step = result.ratio_check.step
     if step is None:
         return "The overlap is too short to test the ratio of site to reference for a step."
-    return (
-        f"In the ratio of site to reference, the likeliest step is "
-        f"{percent(step.size, signed=True)} around {step.date:%Y-%m-%d}, which is "
-        f"{'significant' if step.significant else 'not significant'}."
-    )
+    if not step.significant:
+        return "The ratio of site to reference shows no change beyond what the seasons explain."
+    return f"The ratio of site to reference shows {step.in_words()}."

@@ -101,7 +101,7 @@ def _sectors(result: CorrectionResult) -> list[Block]:
         Column("Fit bias", "%", 1, signed=True),
         Column("Fit RMSE", "m/s"),
     ]
-    by_sector = f" by the direction of {result.references[0].name}" if len(fit) > 1 else ""
+    by_sector = f" by the direction of {result.first.name}" if len(fit) > 1 else ""
     table = Table(
         f"The concurrent steps{by_sector}.",
         columns,

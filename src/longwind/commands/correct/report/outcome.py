@@ -30,6 +30,7 @@ _PARTS = {
     "sampling": "Scatter about the fit, in a limited overlap",
     "seasons": "Seasons that the overlap holds too little of",
     "drift": "Change between site and reference from year to year",
+    "references": "The references alone give different results",
 }
 
 
@@ -166,9 +167,10 @@ def uncertainty(result: CorrectionResult) -> Section:
 def _terms(result: CorrectionResult) -> list[tuple[str, str, float]]:
     sigma, stated = result.uncertainty, result.settings.interannual_variability is not None
     yearly = f"{'Stated' if stated else 'Interannual'} variability of {percent(sigma.variability)}"
+    parts = {n: v for n, v in sigma.parts.to_dict().items() if v or n != "references"}
     terms = [
         ("Long-term correction", "Its parts together", sigma.correction),
-        *((f"\u2003of which {n}", _PARTS.get(n, ""), v) for n, v in sigma.parts.to_dict().items()),
+        *((f"\u2003of which {n}", _PARTS[n], v) for n, v in parts.items()),
         ("Reference period", f"{yearly} / √{number(sigma.past_years, 1)}", sigma.reference_period),
     ]
     if sigma.reference_consistency:
@@ -178,6 +180,8 @@ def _terms(result: CorrectionResult) -> list[tuple[str, str, float]]:
     if shear := result.site.shear:
         basis = f"The {'stated' if shear.assumed else 'measured'} shear exponent"
         terms.append(("Height extrapolation", basis, sigma.height))
+    if sigma.filling:
+        terms.append(("Filled gaps", "Steps carried from other heights", sigma.filling))
     terms += [(name, "Given by the user", share) for name, share in sigma.other.items()]
     return terms + [
         (f"Future variability, {count(n, 'year')}", f"{yearly} / √{n}", sigma.future(n))
