@@ -11,6 +11,7 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,11 +50,16 @@ def cases(data: Path) -> Iterator[Case]:
         yield "ERA5", files[site], [era5]
 
 
+def stated(path: Path) -> dict[str, Any]:
+    """What a file does not say of itself."""
+    return {"kind": "station", "height": 10} if path.parent.name == "knmi" else {}
+
+
 def outcomes(case: Case) -> pd.DataFrame:
     """The error and the uncertainty terms of each campaign."""
     kind, path, references = case
     model = lw.make_estimator("auto", scatter=False)
-    aligned = align(lw.read(path), [lw.read(reference) for reference in references])
+    aligned = align(lw.read(path, **stated(path)), [lw.read(r, **stated(r)) for r in references])
     trials = Trials(*aligned, [Variant("auto", model, None)], UncertaintyConstants())
     scored = trials.scored
     steps = trials.references[0].index.get_indexer(scored.index)

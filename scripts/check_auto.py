@@ -11,7 +11,7 @@ import argparse
 from pathlib import Path
 
 import pandas as pd
-from calibrate_uncertainty import FITTED, cases
+from calibrate_uncertainty import FITTED, cases, stated
 
 import longwind as lw
 
@@ -22,10 +22,15 @@ TRIALS = [
 ]
 
 
+def source(path: Path) -> dict[str, object]:
+    """A file as a study names it."""
+    return {"path": str(path), **stated(path)}
+
+
 def sites(data: Path, kind: str) -> list[dict[str, object]]:
     """A study's sites for one kind of reference."""
     return [
-        {"measured": str(site), "reference": list(map(str, references))}
+        {"measured": source(site), "reference": list(map(source, references))}
         for found, site, references in cases(data)
         if found == kind
     ]
@@ -60,8 +65,8 @@ def main() -> None:
 
     study = {"methods": ["auto", "sector-regression", "variance-ratio"], "months": [12, 6, 3]}
     six = sites(data, "ERA5")
-    pair = next(site for site in six if Path(site["measured"]).stem == "285")
-    helped = {**pair, "reference": [*pair["reference"], str(data / "knmi" / "251.parquet")]}
+    pair = next(site for site in six if Path(site["measured"]["path"]).stem == "285")
+    helped = {**pair, "reference": [*pair["reference"], source(data / "knmi" / "251.parquet")]}
     for title, chosen in {"Six stations": six, "285": [pair], "285, with 251": [helped]}.items():
         summary = lw.compare({**study, "site": chosen}).summary
         table = summary.pivot_table(["speed_mae", "energy_mae"], "method", "months")

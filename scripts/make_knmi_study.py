@@ -20,8 +20,9 @@ def make_study(
 ) -> dict[str, Any]:
     """The study's tables; each number in `references` is tried as that many best references."""
 
-    def station(number: str) -> str:
-        return (folder / f"{number}.parquet").resolve().as_posix()
+    def station(number: str) -> dict[str, Any]:
+        path = (folder / f"{number}.parquet").resolve().as_posix()
+        return {"path": path, "kind": "station", "height": 10}
 
     with (folder / "sites.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
