@@ -112,3 +112,22 @@ def test_an_unreachable_scheduler_is_explained(monkeypatch):
         own.bind(("127.0.0.1", 0))  # Ours, and not listening.
         with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
             list(unordered_map(abs, [1], scheduler=f"tcp://127.0.0.1:{own.getsockname()[1]}"))
+
+
+@pytest.mark.parametrize(("lost", "cause"), [("worker", "no worker"), ("scheduler", "Lost the")])
+def test_a_cluster_that_dies_after_a_result_is_explained(lost, cause, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("longwind.core.parallel._WORKER_WAIT_SECONDS", 1)
+    wait = distributed.wait
+    with distributed.LocalCluster(
+        1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+
+        def wait_and_die(*arguments, **options):
+            monkeypatch.setattr(distributed, "wait", wait)
+            wait(*arguments, **options)
+            cluster.sync((cluster.scheduler if lost == "scheduler" else cluster.workers[0]).close)
+
+        monkeypatch.setattr(distributed, "wait", wait_and_die)
+        with pytest.raises(InputError, match=cause):
+            list(unordered_map(abs, [-1], scheduler=cluster.scheduler_address))

@@ -79,7 +79,7 @@ def components(suffix, dimension, size):
 @pytest.mark.parametrize(
     ("variables", "reason"),
     [
-        (TIME, "no latitude coordinate"),
+        (TIME | {"u100": (("time", "x"), np.ones((3, 2)), {})}, "no latitude coordinate"),
         (TIME | dict.fromkeys(["lat", "lon"], (("y", "x"), np.eye(2), {})), "rows of latitude"),
         (NODE | {"lat": ((), 5.8e6, {})}, "not degrees"),
         (NODE | components("10", "number", 10), "10 values along 'number'"),

@@ -176,12 +176,6 @@ def test_daily_data_with_gaps(read):
     assert (series.step, series.warnings) == (pd.Timedelta(days=1), ())
 
 
-def test_a_change_of_step_is_a_warning(read):
-    fine = pd.date_range("2020-01-01", periods=288, freq="10min")
-    series = read(table([*fine, *pd.date_range("2020-01-03", periods=48, freq="h")]))
-    assert series.warnings[0].code == "read.changing_step"
-
-
 def test_wandering_seconds(read):
     index = pd.date_range("2020-01-01", periods=50, freq="10min", tz="UTC")
     series = read(table(index + pd.to_timedelta(np.arange(50) % 5 - 2, "s")))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from longwind.io.tab import read_tab
 from longwind.report.exports import write_csv, write_tab
 
 RANDOM = np.random.default_rng(0)
@@ -99,3 +100,14 @@ def mean_in_windkit(path):
 @pytest.mark.parametrize("mean_of", [mean_of_middles, mean_in_windkit])
 def test_the_tab_keeps_the_mean(tmp_path, speed, direction, mean_of):
     assert mean_of(tab(tmp_path, speed, direction)) == pytest.approx(np.nanmean(speed), abs=0.02)
+
+
+@pytest.mark.parametrize("resolution", [0.1, 1852 / 3600, 1.0])
+@pytest.mark.parametrize("scale", [3, 8, 20])
+def test_a_tab_has_at_most_50_bins(tmp_path, resolution, scale):
+    speed = np.round(scale * np.random.default_rng(0).weibull(2, 20_000) / resolution) * resolution
+    path = tmp_path / "a.tab"
+    write_tab(path, speed, 0 * speed, np.ones(len(speed)), title="", position=None, height=None)
+    table = read_tab(path)
+    assert len(table.edges) <= 50
+    assert table.mean_speed == pytest.approx(speed.mean(), abs=0.02)

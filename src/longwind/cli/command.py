@@ -7,6 +7,7 @@ import typer
 from pydantic.fields import FieldInfo
 
 from longwind.cli.progress import progress_bars
+from longwind.cli.terminal import echo
 from longwind.commands import COMMANDS, module_of, settings_of
 from longwind.commands.settings import OutputOptions, output_folder
 from longwind.core.errors import InputError
@@ -80,12 +81,12 @@ def _run(name: str, given: dict[str, Any], json: bool) -> None:
         result = module_of(name, "run").run(settings)
         written = write(result, **dict(output.changed(out=folder))) if kind.writes else []
     if json:
-        typer.echo(to_json(result.to_dict()))
+        echo(to_json(result.to_dict()))
         return
-    typer.echo(module_of(result.run.command, "report").terminal_text(result))
+    echo(module_of(result.run.command, "report").terminal_text(result))
     # The warnings come last, where the eye ends up.
     for title, level in (("Chosen and assumed", "note"), ("Warnings", "warning")):
         if lines := [f"  - {m.text}" for m in result.messages if m.level == level]:
-            typer.echo("\n".join([f"\n{title}:", *lines]))
+            echo("\n".join([f"\n{title}:", *lines]))
     if written:
-        typer.echo(f"\nWritten to {folder}: {', '.join(path.name for path in written)}")
+        echo(f"\nWritten to {folder}: {', '.join(path.name for path in written)}")

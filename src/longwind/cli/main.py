@@ -9,6 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from longwind._version import __version__
+from longwind.cli.terminal import echo
 from longwind.commands import COMMANDS
 from longwind.core.errors import InputError
 from longwind.core.messages import in_terminal
@@ -67,7 +68,7 @@ def main() -> None:
         try:
             app()
         except InputError as error:
-            typer.echo(f"Error: {error}", err=True)
+            echo(f"Error: {error}", err=True)
             sys.exit(2)
         finally:
             gc.freeze()  # Python would search all those objects for garbage once more as it exits.

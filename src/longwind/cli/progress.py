@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-import typer
-
+from longwind.cli.terminal import echo, visible
 from longwind.core.parallel import listening
 
 
@@ -28,8 +27,10 @@ def progress_bars(patience: float = 1.0) -> Iterator[None]:
             if shown.get(label, 0) != (tenth := 10 * done // total):
                 shown[label] = tenth
                 if done:
-                    typer.echo(f"{label}: {done} of {total}", err=True)
+                    echo(f"{label}: {done} of {total}", err=True)
             return
+        from rich.markup import escape
+
         if not bars:
             from rich.console import Console
             from rich.progress import Progress
@@ -37,7 +38,7 @@ def progress_bars(patience: float = 1.0) -> Iterator[None]:
             bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
             bars.append(stack.enter_context(bar))
         if label not in shown:
-            shown[label] = bars[0].add_task(label)
+            shown[label] = bars[0].add_task(escape(visible(label)))
         bars[0].update(shown[label], completed=done, total=total)
 
     with ExitStack() as stack, listening(draw):

@@ -52,7 +52,8 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
     Notes
     -----
     Every run writes ``result.json``, ``settings.toml`` and its command's data files. A report adds
-    ``report.html``, ``report.pdf`` or both, ``tables.xlsx``, and the command's slower exports.
+    ``report.html``, ``report.pdf`` or both, ``tables.xlsx``, and unless `exports` says otherwise
+    the command's slower exports.
 
     The `logo` is an image's path or its bytes. Bytes are not stored in ``settings.toml``, so the
     report of a rerun has no logo unless it is given again.
@@ -63,7 +64,7 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
         kind = type(logo).__name__
         raise InputError(Option("logo"), f" takes an image's path or its bytes, not {kind}.")
     cover = {"project": output.project, "client": output.client, "author": output.author}
-    writers = _writers(result, output.report, {**cover, "logo": logo})
+    writers = _writers(result, output, {**cover, "logo": logo})
     names = [*writers, SETTINGS_NAME, "result.json"]
     logo_file = None if in_memory(logo) else logo
     inputs = [*result.run.files, *filter(None, [logo_file])]
@@ -95,10 +96,14 @@ def notebook_html(result: Result) -> str:
     return html("notebook.html", lay_out(summary, {}))
 
 
-def _writers(result: Result, report: str, cover: dict[str, Any]) -> Writers:
+def _writers(result: Result, output: OutputOptions, cover: dict[str, Any]) -> Writers:
     module = module_of(result.run.command, "report")
+    report, data = output.report, dict(module.files(result))
+    wanted = output.exports == "all" or (output.exports == "auto" and report != "none")
+    if wanted and hasattr(module, "exports"):
+        data |= module.exports(result)
     if report == "none":
-        return dict(module.files(result))
+        return data
     from longwind.report.renderers import lay_out, write_html, write_pdf
     from longwind.report.workbook import write_workbook
 
@@ -109,7 +114,4 @@ def _writers(result: Result, report: str, cover: dict[str, Any]) -> Writers:
         for kind, writer in (("html", write_html), ("pdf", write_pdf))
         if report in (kind, "both")
     }
-    writers |= module.files(result)
-    if hasattr(module, "exports"):
-        writers |= module.exports(result)
-    return writers | {"tables.xlsx": partial(write_workbook, document=document)}
+    return writers | data | {"tables.xlsx": partial(write_workbook, document=document)}

@@ -66,8 +66,11 @@ class OutputOptions(Settings):
     )
     report: Literal["both", "html", "pdf", "none"] = option(
         "both",
-        "Which reports to write; none also leaves out the workbook and the slower exports.",
+        "Which reports to write; none also leaves out the workbook.",
         "html|pdf|both|none",
+    )
+    exports: Literal["auto", "all", "none"] = option(
+        "auto", "Whether to write the slower exports; auto does so with a report.", "auto|all|none"
     )
     project: str | None = option(None, "Project name for the head of the report.", "TEXT")
     client: str | None = option(None, "Client name for the head of the report.", "TEXT")

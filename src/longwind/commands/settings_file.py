@@ -1,5 +1,6 @@
 """``settings.toml``: all that is needed to repeat a run, and what the run read and wrote."""
 
+import hashlib
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -59,7 +60,13 @@ def settings_text(
         "inputs": [entry.to_dict() for entry in run.inputs],
         "written": written,
     }
-    return _PREAMBLE + tomli_w.dumps(_for_toml(content, folder.resolve()))
+    text = _PREAMBLE + tomli_w.dumps(_for_toml(content, folder.resolve()))
+    return text + _seal(text.encode("utf-8", "replace")).decode()
+
+
+def _seal(text: bytes) -> bytes:
+    """The last line, by which the next run tells whether the rest was edited."""
+    return b"\n# unedited: %b\n" % hashlib.sha256(text).hexdigest().encode()
 
 
 def read_settings(path: str | Path) -> SavedRun:
@@ -102,7 +109,8 @@ def written_beside(path: Path) -> dict[str, str]:
     listed = content["written"] if _is_text_table(written) else {}
     # Only plain names count, so that an edited list cannot reach outside the folder.
     own = {name: digest for name, digest in listed.items() if name == Path(name).name}
-    return {**own, path.name: checksum(path)}
+    data, size = path.read_bytes(), len(_seal(b""))
+    return own | ({path.name: checksum(path)} if data[-size:] == _seal(data[:-size]) else {})
 
 
 def _is_text_table(table: object) -> bool:

@@ -1,5 +1,6 @@
 """Long loops: their progress, and spreading them over local cores or a Dask cluster."""
 
+import logging
 import os
 import signal
 import threading
@@ -9,6 +10,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from itertools import chain, islice
 from multiprocessing.connection import Connection
+from operator import methodcaller
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from longwind.core.errors import InputError
@@ -37,6 +39,7 @@ class _Pool(NamedTuple):
     submit: Callable[..., Any]
     first_done: Callable[[list[Any]], Iterable[Any]]
     size: Callable[[], int]
+    result: Callable[[Any], Any] = methodcaller("result")
 
 
 def unordered_map(
@@ -112,7 +115,7 @@ def _spread(
             if not running:
                 return
             for future in sorted(pool.first_done(list(running)), key=running.__getitem__):
-                yield running.pop(future), future.result()
+                yield running.pop(future), pool.result(future)
 
 
 @contextmanager
@@ -184,17 +187,40 @@ def _cluster(address: str) -> Iterator[_Pool]:
             wait(futures, timeout=5, return_when="FIRST_COMPLETED")
         return [future for future in futures if future.done()]
 
+    def result(future: Any) -> Any:
+        """A worker may die between finishing and handing over, and the task then starts again."""
+        patience = _WORKER_WAIT_SECONDS
+        while True:
+            try:
+                return future.result(patience)
+            except TimeoutError:
+                if future.status == "error":
+                    raise
+                size()
+                patience *= 2
+
+    lost = InputError(f"Lost the connection to the Dask scheduler at {address}.")
+    log = logging.getLogger("distributed")  # It would tell of that loss in tracebacks.
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)
     try:
         with client, client.as_current():
             size()
             _require_same_version(client)
-            yield _Pool(submit, first_done, size)
+            try:
+                yield _Pool(submit, first_done, size, result)
+            except Exception as error:
+                if client.status != "running" or client.scheduler_comm.closed():
+                    raise lost from error
+                raise
     except KilledWorker as error:
         raise InputError(
             "Every Dask worker that took one of the tasks died. Give the workers more memory."
         ) from error
     except (CancelledError, CommClosedError) as error:
-        raise InputError(f"Lost the connection to the Dask scheduler at {address}.") from error
+        raise lost from error
+    finally:
+        log.setLevel(level)
 
 
 def _require_same_version(client: Any) -> None:

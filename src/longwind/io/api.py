@@ -1,6 +1,7 @@
 """Reading any source: `read` for users, and `load` for the commands."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,15 @@ from typing import Any
 import pandas as pd
 
 from longwind.core.errors import InputError, under
-from longwind.core.messages import Option, Rename, by_level, warning
+from longwind.core.messages import Option, Rename, by_level, note, warning
 from longwind.core.series import Record, WindSeries, as_series, placed
 from longwind.core.settings import in_memory, takes
 from longwind.core.timestamps import from_nanoseconds, nanoseconds
 from longwind.io.channels import read_tables
-from longwind.io.content import Tabular, in_frames
-from longwind.io.files import expand, group_arguments, source_name
+from longwind.io.content import Content, Tabular, in_frames
+from longwind.io.files import expand, group_arguments, passed_over, source_name
 from longwind.io.grid.api import is_grid, read_grid
+from longwind.io.grid.fields import OnePlaceError
 from longwind.io.options import Position, ReadOptions, Source
 from longwind.io.remarks import Remarks, listed
 from longwind.io.select import select
@@ -67,18 +69,42 @@ def read_record(source: Tabular, options: ReadOptions, role: str = "DataFrame") 
         files.remove(described[0])
         options = options.changed(metadata=described[0])
     grids, others = _split(files)
-    if not grids:
-        return read_tables(files, options)
-    if len(others) >= len(grids):
+    record = _read_grids(grids, others, options) if grids else read_tables(files, options)
+    if passed := passed_over(source, options.metadata):
+        listing = note("read.passed_over", f"Passed over, being no data: {listed(passed)}.")
+        record = replace(record, messages=(*record.messages, listing.under(record.source)))
+    return record
+
+
+def _read_grids(grids: list[Path], others: list[Path], options: ReadOptions) -> Record:
+    if len(others) >= len(grids) and (rival := _first_table(others, options)):
         raise InputError(
-            f"{grids[0].name} is a grid but {others[0].name} is not. Give one source at a time."
+            f"{grids[0].name} is a grid but {rival.name} is not. Give one source at a time."
         )
-    record = read_grid(grids, at=options.at, interpolation=options.interpolation or "bilinear")
+    try:
+        record = read_grid(grids, at=options.at, interpolation=options.interpolation or "bilinear")
+    except OnePlaceError:
+        from longwind.io.grid.one_place import as_table
+
+        tables = [Content(path.name, frame=as_table(path)) for path in grids]
+        record = read_tables(tables, options)
+        record = replace(record, format="NetCDF series", files=(*grids, *record.files))
+    else:
+        record = restamp(replace(record, kind="reanalysis"), options)
     if others:
         names = listed(file.name for file in others)
         skipped = warning("read.not_grids", f"Left out, being no grids: {names}.")
         record = replace(record, messages=(*record.messages, skipped.under(record.source)))
-    return restamp(replace(record, kind="reanalysis"), options)
+    return record
+
+
+def _first_table(files: list[Path], options: ReadOptions) -> Path | None:
+    """The first of the files that holds a table of wind."""
+    for file in files:
+        with suppress(InputError):
+            read_tables([file], options)
+            return file
+    return None
 
 
 def _split(files: list[Path]) -> tuple[list[Path], list[Path]]:

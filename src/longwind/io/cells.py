@@ -1,5 +1,6 @@
 """Small tables of text, such as registers, power curves and exclusion logs."""
 
+from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
@@ -14,26 +15,39 @@ from longwind.io.dates import NO_TIME, choose_order, parse_dates
 from longwind.io.numbers import MISSING_WORD, Column, parse_numbers
 from longwind.io.options import ReadOptions
 from longwind.io.remarks import Remarks, listed
-from longwind.io.sheet import read_sheet
+from longwind.io.sheet import Sheet, read_sheet
 
 
 def read_cells(
     path: str | Path | pd.DataFrame, options: ReadOptions | None = None, *, role: str = "table"
 ) -> pd.DataFrame:
-    """A table in any encoding, separator or workbook, or a DataFrame, as named columns of text.
+    """The first of `each_table`."""
+    return next(each_table(path, options, role=role))
+
+
+def each_table(
+    path: str | Path | pd.DataFrame, options: ReadOptions | None = None, *, role: str = "table"
+) -> Iterator[pd.DataFrame]:
+    """A table in any encoding or separator, a DataFrame, or each sheet, as named columns of text.
 
     Title lines and empty rows are left out. Names and cells are stripped, an empty cell is
     ``""``, and a repeated name gets `` (2)``. The index holds each row's line number in the file,
-    for messages. ``attrs["preamble"]`` is the text above the names. Of a workbook, the first sheet
-    with content is read unless `options` name another.
-    ``attrs["source"]`` names the table in messages: the file's name, or the `role` of a DataFrame.
+    for messages. ``attrs`` has the ``preamble`` above the names, the reader's ``messages``, and the
+    ``source`` that names the table: the file's name, or the `role` of a DataFrame.
     """
     options = options or ReadOptions()
     frames = in_frames([path], role)
     if not frames and not isinstance(path, str | PathLike):
         raise InputError(f"The {role} must be a file or a DataFrame, not a {type(path).__name__}.")
     file: Path | Content = frames[0] if frames else Path(path)
-    sheet = read_sheet(next(contents(file, options, Remarks())), options)
+    remarks = Remarks(file.name)
+    for content in contents(file, options, remarks):
+        cells = _as_cells(read_sheet(content, options), options)
+        cells.attrs.update(source=file.name, sheet=content.sheet, messages=remarks.messages)
+        yield cells
+
+
+def _as_cells(sheet: Sheet, options: ReadOptions) -> pd.DataFrame:
     if sheet.widths is not None:
         for row in np.flatnonzero(sheet.widths < 0):
             if any(sheet.row(row)):
@@ -50,7 +64,7 @@ def read_cells(
     # Typed numbers have become text with a point.
     typed = any(pa.types.is_floating(column.type) for column in sheet.columns.values())
     decimal = "." if typed else options.decimal or sheet.decimal
-    frame.attrs.update(source=file.name, preamble=sheet.preamble, decimal=decimal)
+    frame.attrs.update(preamble=sheet.preamble, decimal=decimal, usual=sheet.usual_decimal)
     return frame.rename_axis("row" if sheet.container == "DataFrame" else "line")
 
 
@@ -60,14 +74,17 @@ def where(source: str, cells: pd.DataFrame | pd.Series, wrong: Bools | pd.Series
     return f"{source}, {place}" if source else place
 
 
-def to_numbers(column: pd.Series, source: str, decimal: str | None = None) -> Floats:
+def to_numbers(
+    column: pd.Series, source: str, decimal: str | None = None, *, large: bool = False
+) -> Floats:
     """A column of `read_cells` as numbers, with a decimal point or comma.
 
     Empty cells and words such as ``NaN`` become NaN. Other text is an `InputError` that names
-    `source`, the line and the column.
+    `source`, the line and the column. `large` numbers may run into thousands.
     """
     label = f"{source}{', ' if source else ''}column {column.name!r}"
-    values, unreadable = parse_numbers(_arrow(column), label, decimal, column.attrs.get("decimal"))
+    marks = column.attrs.get("decimal"), column.attrs.get("usual", ".") if large else None
+    values, unreadable = parse_numbers(_arrow(column), label, decimal, *marks)
     _require_readable(column, unreadable, source, "a number")
     return np.array(values)
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from longwind.core.directions import from_components
 from longwind.core.errors import InputError
 from longwind.core.messages import Option, note, set_by, warning
 from longwind.core.series import Certificate, Channel, Kind, Quantity, Record
+from longwind.core.timestamps import MINUTE
 from longwind.io.content import Content
 from longwind.io.files import source_name
 from longwind.io.formats import Format
@@ -29,8 +30,9 @@ from longwind.io.meanings import (
 from longwind.io.names import Meaning
 from longwind.io.options import ReadOptions
 from longwind.io.page import MISSING_CODES, Conventions, Page, is_among
+from longwind.io.periods import stretches
 from longwind.io.remarks import Remarks, listed
-from longwind.io.table import UnrelatedTableError, assemble
+from longwind.io.table import assemble
 from longwind.io.task43 import Location, read_locations
 from longwind.io.vocabulary import UNITS, Unit, speed_unit
 
@@ -52,7 +54,7 @@ _AIR = {
     "displacement_height": (0.0, 60.0, (_PLAIN,)),
 }
 
-_CALM = ("calm", "calme", "calma", "windstille")
+_CALM = ("calm", "calme", "calma", "windstille", "静穏", "静风")
 #: What stations write in place of a number.
 _WORDS: dict[str | None, dict[str, float]] = {
     "speed": dict.fromkeys(_CALM, 0.0),
@@ -64,7 +66,7 @@ def read_tables(files: Sequence[Path | Content], options: ReadOptions) -> Record
     """The record of one mast or station from its text, workbook or Parquet files, or DataFrames."""
     reader = _ChannelReader(options, Remarks(source_name(files)))
     metadata = [options.metadata] if isinstance(options.metadata, Path) else []
-    table = assemble(files, options, reader.extract, reader.remarks)
+    table = assemble(files, options, reader.extract, reader.combining, reader.remarks)
     meanings = {name: reader.meanings[name] for name in table.frame.columns}
     return Record(
         table=table.frame,
@@ -99,12 +101,30 @@ class _ChannelReader:
 
     def extract(self, page: Page) -> tuple[dict[str, Floats], Conventions]:
         location = self._location(page)
-        meanings = page_meanings(page, self.options, location)
-        numbers = {}
-        for name, meaning in meanings.items():
+        dated = {}
+        if location:
+            clock = page.dates.likeliest + page.dates.offset * MINUTE
+            for name in (name for name in page.value_columns if name.lower() in location.columns):
+                dated[name] = stretches(name, location.columns[name.lower()], clock, self.remarks)
+        stated = {name: own[-1][1] if own else Meaning() for name, own in dated.items()}
+        meanings, numbers = page_meanings(page, self.options, stated), {}
+        for name, meaning in list(meanings.items()):
             values = page.values(name, self.options, self.remarks, _WORDS.get(meaning.quantity))
-            if values is not None:
+            if values is None:
+                continue
+            if units := page.units_of(name, meaning.quantity or ""):
+                values, meanings[name] = self._in_one_unit(values, units, meaning)
+            if not dated.get(name):
                 numbers[name] = values
+                continue
+            del meanings[name]
+            for channel, own, rows in dated[name]:
+                # The user's word on a column outranks the metadata's.
+                last = next(m for c, m, _ in reversed(dated[name]) if c == channel)
+                last = meaning if last is stated[name] else last
+                units = [own.unit(own.quantity or "") or last.unit(last.quantity or "")] * len(rows)
+                part, meanings[channel] = self._in_one_unit(values, units, last)
+                numbers[channel] = np.where(rows, part, numbers.get(channel, np.nan))
         meanings = without_rivals(meanings, numbers, self.remarks)
         meanings, pairs = settle_components(meanings, numbers)
         columns = self._converted(page, meanings, numbers, pairs)
@@ -122,6 +142,23 @@ class _ChannelReader:
         self.kind = self.kind or (location and location.kind) or page.form.kind
         return columns, _with_metadata(page.conventions, location, self.options)
 
+    def combining(self, name: str) -> Literal["mean", "direction"]:
+        return "direction" if is_mean(self.meanings[name], "direction") else "mean"
+
+    def _in_one_unit(
+        self, values: Floats, units: list[Unit | None], meaning: Meaning
+    ) -> tuple[Floats, Meaning]:
+        """Values whose rows each have a unit, in the column's own, or else in the last row's."""
+        target = meaning.unit(meaning.quantity or "") or next(filter(None, reversed(units)), None)
+        if target is None or (self.unit and meaning.quantity == "speed"):
+            return values, meaning
+        for unit in set(units) - {target, None}:
+            rows = np.array([own == unit for own in units]) & ~is_among(values, (*_CODES, *_NINES))
+            other = cast(Unit, unit)
+            converted = (values * other.scale + other.offset - target.offset) / target.scale
+            values = np.where(rows, converted, values)
+        return values, replace(meaning, units=(target,))
+
     def _location(self, page: Page) -> Location | None:
         """The location of the metadata that names most of the page's columns."""
         if self.options.metadata is None:
@@ -134,11 +171,12 @@ class _ChannelReader:
                 f" describes none of the columns of {page.sheet.source}, which are "
                 f"{listed(page.value_columns)}.",
             )
-        for name in sorted(names & location.moved.keys()):
+        for datum in sorted(location.datums):
             self.remarks += warning(
-                "read.moved_sensor",
-                f"By the metadata, column {name!r} held {location.moved[name]}; it was read as "
-                "the latter throughout.",
+                "read.height_datum",
+                f"The metadata's heights count from {datum!r}, but were taken as above the "
+                f"surface.",
+                *set_by("height"),
             )
         return location
 
@@ -237,7 +275,7 @@ def _no_speed(page: Page, meanings: Meanings) -> InputError:
             "no mean speed.",
             remedy=["If one of the columns is a mean speed, name it with ", Option("speed"), "."],
         )
-    return UnrelatedTableError(
+    return InputError(
         f"{source} has no column that looks like a wind speed among "
         f"{listed(page.value_columns, 20) or 'its columns'}.",
         remedy=["Name it with ", Option("speed"), "."],
@@ -250,15 +288,19 @@ def _with_metadata(
     if location is None:
         return known
     for name, stated in (("tz", location.zones), ("stamp", location.stamps)):
-        if len(stated) > 1 and not getattr(options, name):
+        if len(stated) > len(dict(stated)) and not getattr(options, name):
             raise InputError(
-                f"The metadata's loggers differ in their clocks ({', '.join(sorted(stated))}).",
+                f"The metadata's loggers differ in their clocks "
+                f"({', '.join(sorted({own for _, own in stated}))}).",
                 remedy=["Bring the data to one of these and give it as ", Option(name), "."],
             )
-    if location.zones:
-        known = replace(known, zone=min(location.zones), zone_basis="as the metadata say")
-    if location.stamps:
-        known = replace(known, stamp=min(location.stamps), stamp_basis="as the metadata say")
+    if zones := tuple(location.zones):
+        changing = zones if len({zone for _, zone in zones}) > 1 else ()
+        known = replace(known, zone=zones[-1][1], zone_basis="as the metadata say", zones=changing)
+    if stamps := tuple(location.stamps):
+        known = replace(
+            known, stamp=stamps[-1][1], stamp_basis="as the metadata say", stamps=stamps
+        )
     return known
 
 

@@ -10,7 +10,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeAlias
 
@@ -19,6 +19,7 @@ import pandas as pd
 from longwind.core.errors import InputError, require_choice, unknown_name
 from longwind.core.messages import Option, note, set_by
 from longwind.core.settings import as_list
+from longwind.io.encodings import likeliest_code_page, unicode_encoding
 from longwind.io.files import MAX_BYTES, Paths, may_be_data, require_shape, require_within
 from longwind.io.grid.containers import ZIP_FAULTS
 from longwind.io.options import ReadOptions
@@ -26,6 +27,7 @@ from longwind.io.remarks import Remarks
 
 _MOST_EMPTY_ROWS = 10_000
 PARQUET = b"PAR1"
+_BESIDE = re.compile(r"Metadaten_Parameter.*\.txt$")
 
 _PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -33,12 +35,6 @@ _PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _DAMAGE = (OSError, lzma.LZMAError, *ZIP_FAULTS)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _BINARY = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as .xlsx or CSV",
     b"%PDF": "a PDF document, not a table",
@@ -75,12 +71,14 @@ class Content:
     """One table's bytes: Parquet, or UTF-8 text whose lines end in LF or CRLF.
 
     `sheet` is set for a sheet of a workbook. A table that was given in memory has a `frame`.
+    `beside` is the text of DWD's description of the station's clock, if it lies beside the data.
     """
 
     name: str
     data: bytes = b""
     sheet: str | None = None
     frame: pd.DataFrame | None = None
+    beside: str = ""
 
 
 #: Files, or from Python the table that they would hold.
@@ -104,7 +102,12 @@ def contents(file: Path | Content, options: ReadOptions, remarks: Remarks) -> It
                     f"{file.name} is a DataFrame, and ", Option(name), " is for files."
                 )
         return iter([file])
-    return _unpack(file.name, _read_bytes(file), options.sheet, options.encoding, remarks, depth=0)
+    tables = _unpack(file.name, _read_bytes(file), options.sheet, options.encoding, remarks, 0)
+    if file.name.startswith("produkt_"):
+        station = file.stem.rpartition("_")[2]
+        beside = [p for p in file.parent.iterdir() if _BESIDE.search(p.name) and station in p.name]
+        return (replace(table, beside="".join(map(read_text, beside))) for table in tables)
+    return tables
 
 
 def read_text(path: Path) -> str:
@@ -142,9 +145,13 @@ def _unpack(
                 for title, text in _sheets_as_text(name, data, sheet):
                     yield Content(f"{name}, sheet {title!r}", text.encode(), title)
                 return
+            beside = b"".join(map(archive.read, filter(_BESIDE.search, archive.namelist())))
             for member in _members(name, archive.namelist(), sheet):
                 inner = archive.read(member)
-                yield from _unpack(f"{member} in {name}", inner, None, encoding, remarks, depth + 1)
+                for table in _unpack(
+                    f"{member} in {name}", inner, None, encoding, remarks, depth + 1
+                ):
+                    yield replace(table, beside=beside.decode("latin-1"))
         elif data.startswith(PARQUET):
             yield Content(name, data)
         else:
@@ -200,7 +207,13 @@ def _table_text(name: str, data: bytes, encoding: str | None, remarks: Remarks) 
 def _to_utf8(name: str, data: bytes, encoding: str | None, remarks: Remarks) -> bytes:
     """Text as UTF-8 whose lines end in LF or CRLF, without byte-order marks or NUL padding."""
     data = data.removeprefix(codecs.BOM_UTF8)
-    encoding = encoding or _guess_encoding(data, remarks)
+    if encoding is None and (encoding := unicode_encoding(data)) is None:
+        encoding = likeliest_code_page(data)
+        remarks += note(
+            "read.encoding",
+            f"The text is not UTF-8 and was read as {encoding}.",
+            *set_by("encoding"),
+        )
     if encoding:
         try:
             data = data.decode(encoding, "longwind-latin-1").encode("utf-8", "replace")
@@ -209,32 +222,7 @@ def _to_utf8(name: str, data: bytes, encoding: str | None, remarks: Remarks) -> 
     data = data.replace(codecs.BOM_UTF8, b"")
     if re.search(rb"\r[^\n]", data[:65536]):
         data = re.sub(rb"\r*\n|\r", b"\n", data)
-    return data.translate(None, b"\0\x1a")
-
-
-def _guess_encoding(data: bytes, remarks: Remarks) -> str | None:
-    """None stands for UTF-8, which needs no conversion."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:400:2], data[1:400:2]
-    if abs(even.count(0) - odd.count(0)) > len(even) / 2:
-        return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        head = data[:65536]
-        sound = len(re.findall(rb"[\xc2-\xdf][\x80-\xbf]", head))
-        if head.decode(errors="replace").count("\ufffd") < 2 * sound:
-            return "utf-8"  # with a few stray bytes
-        encoding = "cp1251" if re.search(rb"[\xc0-\xff]{5}", head) else "cp1252"
-        remarks += note(
-            "read.encoding",
-            f"The text is not UTF-8 and was read as {encoding}.",
-            *set_by("encoding"),
-        )
-        return encoding
-    return None
+    return data.translate(None, b"\0\x1a").rstrip(b"\r")
 
 
 def _sheets_as_text(name: str, data: bytes, wanted: str | None) -> list[tuple[str, str]]:

@@ -20,9 +20,10 @@ from longwind.core.turbine import (
     Turbine,
     wind_power,
 )
-from longwind.io.cells import read_cells, to_numbers, where
+from longwind.io.cells import each_table, to_numbers, where
 from longwind.io.columns import find_roles, words
 from longwind.io.content import read_text
+from longwind.io.options import ReadOptions
 
 SUFFIXES = (".wtg", ".pow", ".csv", ".txt", ".tsv", ".xlsx")
 
@@ -34,6 +35,9 @@ _COLUMNS = {
     "power": r".*(power|leistung|output|\b(p|[km]?w|value)\b).*",
     "speed": r".*(speed|wind|velocity|\b(v|u|ws|m s|ms)\b).*",
 }
+# What a turbine's other speeds and powers are called.
+_OTHER = r"\b(rotor|tip|rpm|generator speed|aero\w*|mech\w*|reactive|sound|torque|moment|std)\b"
+_NORMALISED = r"[(\[]\s*(-|%|p\.?u\.?)\s*[)\]]|%|norm|relative|per.?unit|fraction"
 _UNNAMED = "custom turbine"
 
 
@@ -42,6 +46,7 @@ def read_turbine(
     nameplate: float | None,
     diameter: float | None,
     table: int | None,
+    options: ReadOptions,
 ) -> Turbine:
     """The turbine of a file, or of a curve in memory; see `longwind.power.find_turbine`."""
     path = given if isinstance(given, Path) else Path(_UNNAMED)
@@ -49,8 +54,9 @@ def read_turbine(
     curve = given if isinstance(given, PowerCurve) else None
     content: Any = read_text(path) if suffix in (".wtg", ".pow") else curve
     if content is None:
-        with under(rename=lambda _: None):  # a curve has no reading options
-            content = read_cells(given, role=_UNNAMED)
+        with under(rename=lambda _: None):  # only find_turbine takes reading options
+            sheets = list(each_table(given, options, role=_UNNAMED))
+        content = next((sheet for sheet in sheets if _names_a_curve(sheet)), sheets[0])
     with under(path.name, lambda _: None):
         if suffix == ".wtg":
             turbine = _from_wtg(content, path, table)
@@ -59,7 +65,7 @@ def read_turbine(
         elif curve:
             turbine = Turbine(name=_UNNAMED, curve=curve, nameplate=np.nan)
         else:
-            turbine = _from_cells(content, path, diameter)
+            turbine = _from_cells(content, path, diameter, nameplate)
         if (peak := float(turbine.curve.power.max())) <= 0:
             raise InputError("the curve has no power above zero.")
     notes = turbine.notes
@@ -125,6 +131,11 @@ def _from_wtg(text: str, path: Path, number: int | None) -> Turbine:
     thrust = np.array([_attribute(point, "ThrustCoEfficient", 0.0) for point in points])
     strategy = table.find("StartStopStrategy")
     stop = 0.0 if strategy is None else _attribute(strategy, "HighSpeedCutOut", 0.0)
+    start = 0.0 if strategy is None else _attribute(strategy, "LowSpeedCutIn", 0.0)
+    curve = _ending_at(speed, power, stop) if stop > 0 else PowerCurve(speed, power)
+    if curve.speed[0] < start < curve.speed[-1] and curve(start) > 0:
+        later = curve.speed > start
+        curve = PowerCurve([start, *curve.speed[later]], [curve(start), *curve.power[later]])
     comment = " ".join((table.findtext("Comments") or "").split())[:60]
     chosen = note(
         "turbine.table",
@@ -133,7 +144,7 @@ def _from_wtg(text: str, path: Path, number: int | None) -> Turbine:
     )
     return Turbine(
         name=root.get("Description") or path.stem,
-        curve=_ending_at(speed, power, stop) if stop > 0 else PowerCurve(speed, power),
+        curve=curve,
         nameplate=np.nan,
         density=density,
         manufacturer=root.get("ManufacturerName", ""),
@@ -170,13 +181,21 @@ def _from_pow(text: str, path: Path) -> Turbine:
     )
 
 
-def _roles(cells: pd.DataFrame) -> dict[str, str]:
+def _names_a_curve(cells: pd.DataFrame) -> bool:
     found = find_roles(cells.columns, _COLUMNS)
+    return "speed" in found and bool({"power", "coefficient"} & set(found))
+
+
+def _roles(cells: pd.DataFrame) -> dict[str, str]:
+    found = {
+        role: [name for name in names if not re.search(_OTHER, words(name))] or names
+        for role, names in find_roles(cells.columns, _COLUMNS).items()
+    }
     if len(cells.columns) == 2:
         by_position = dict(zip(("speed", "power"), cells.columns, strict=True))
         if all(names == [by_position.get(role)] for role, names in found.items()):
             return by_position
-    if "speed" not in found or not {"power", "coefficient"} & set(found):
+    if not _names_a_curve(cells):
         raise InputError(
             "a curve needs a column 'speed' in m/s, and 'power_kw' or 'cp'. The columns are "
             f"{', '.join(cells.columns[:8])}."
@@ -187,10 +206,15 @@ def _roles(cells: pd.DataFrame) -> dict[str, str]:
     return {role: names[0] for role, names in found.items()}
 
 
-def _from_cells(cells: pd.DataFrame, path: Path, diameter: float | None) -> Turbine:
+def _from_cells(
+    cells: pd.DataFrame, path: Path, diameter: float | None, nameplate: float | None
+) -> Turbine:
     if all(re.fullmatch(r"[\d.,]+( \(\d+\))?", name) for name in cells.columns):
         raise InputError("its first line should name the columns, such as speed,power_kw.")
     names = _roles(cells)
+    # A remark below the table has no figure beside it.
+    remark = (cells != "").sum(axis=1).eq(1) & cells.iloc[:, 0].str.contains(r"^[^\W\d]+.* ")
+    cells = cells[~remark]
     if re.search(r"\b(km ?h|kph|mph|knots?|kts?)\b", words(names["speed"])):
         raise InputError(f"the speeds in {names['speed']!r} must be in m/s.")
     speed = to_numbers(cells[names["speed"]], "")
@@ -198,29 +222,47 @@ def _from_cells(cells: pd.DataFrame, path: Path, diameter: float | None) -> Turb
     def points(role: str) -> tuple[Floats, Floats]:
         values = to_numbers(cells[names[role]], "")
         given = ~np.isnan(values)
-        if (wrong := ~(np.diff(speed[given], prepend=-1e-9) > 0)).any():
+        speeds, values = speed[given], values[given]
+        # A jump at the cut-in or cut-out is written as two points at one speed, one of them zero.
+        for row in np.flatnonzero(np.diff(speeds) == 0):
+            if values[row + 1] <= 0 or values[row] == values[row + 1]:
+                speeds[row + 1] += 1e-3
+            elif values[row] <= 0 < speeds[row]:
+                speeds[row] -= 1e-3
+        if (wrong := ~(np.diff(speeds, prepend=-1e-9) > 0)).any():
             raise InputError(
                 f"{where('', cells[given], wrong)} has no speed above the one before. Speeds "
                 "must rise strictly."
             )
-        return speed[given], values[given]
+        # A turbine at rest draws a little power, which is no negative efficiency.
+        return speeds, values if role == "power" else np.maximum(values, 0.0)
 
     ratios = {r: RatioCurve(*points(r)) for r in ("coefficient", "thrust") if r in names}
-    notes: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = tuple(
+        m.under(rename=lambda _: None) for m in cells.attrs["messages"]
+    )
     if "power" in names:
         speeds, power = points("power")
         stated = re.search(r"\b([km]?w)\b", words(names["power"]))
         # Without a unit, take that in which the peak lies between 30 kW and 30 MW.
         peak = power.max(initial=0.0)
         unit = stated[1] if stated else "W" if peak > 30e3 else "kW" if peak > 30 else "MW"
-        if not stated:
+        scale = _KILOWATTS[unit.lower()]
+        if not stated and (re.search(_NORMALISED, names["power"].lower()) or 0.9 < peak < 1.1):
+            if nameplate is None:
+                raise InputError(
+                    f"{names['power']!r} peaks at {peak:g} and seems normalised, so it needs the "
+                    "turbine's 'nameplate'. Or write the powers in kW, in a column power_kw."
+                )
+            scale = nameplate / (100 if peak > 50 else 1)
+        elif not stated:
             assumed = note(
                 "turbine.no_unit",
                 f"{path.name} names no unit, so its powers were taken as {unit}.",
                 "A column name such as power_kw settles it.",
             )
-            notes = (assumed,)
-        curve = PowerCurve(speeds, power * _KILOWATTS[unit.lower()])
+            notes += (assumed,)
+        curve = PowerCurve(speeds, power * scale)
     elif diameter:
         cp = ratios["coefficient"]
         in_range("a power coefficient", cp.ratio.max().item(), 0, BETZ_LIMIT, ", the Betz limit")

@@ -60,6 +60,19 @@ class Dates:
     dotted: bool = False
     reaches_24: bool = False
 
+    @property
+    def likeliest(self) -> Ints:
+        """The reading that is most complete and most continuous, before the order is settled."""
+        readings = list(_viable(self, 0.01).values())
+        return max(readings, key=_continuity) if len(readings) > 1 else readings[0]
+
+    def take(self, rows: Bools) -> "Dates":
+        """Only the marked rows."""
+        readings = {order: stamps[rows] for order, stamps in self.readings.items()}
+        return replace(
+            self, readings=readings, aware=None if self.aware is None else self.aware[rows]
+        )
+
     def plus(self, time: Ints) -> "Dates":
         """Each reading with a `time` added."""
         return replace(self, readings={key: _add(day, time) for key, day in self.readings.items()})
@@ -287,7 +300,7 @@ def _clock(text: str) -> tuple[int, int | None]:
     """Time since midnight [ns], and the offset from UTC [min] if one is written."""
     if not text:
         return 0, None
-    if not (match := _CLOCK.fullmatch(text.lower())):
+    if not (match := _CLOCK.fullmatch(re.sub(r" ?\([cew]et/[cew]est\)", "", text.lower()))):
         return NO_TIME, None
     hour, minute, second = (int(match[part] or 0) for part in "hms")
     if match["half"] and hour <= 12:

@@ -3,12 +3,14 @@
 import glob
 import os
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from longwind.core.errors import InputError
 from longwind.core.paths import own_outputs, user_path
+from longwind.core.settings import as_list
 from longwind.io.grid.api import is_grid, product_key
 
 MAX_BYTES = 1_000_000_000
@@ -41,7 +43,8 @@ Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 # What lies beside data in a folder without being data.
 _COMPANIONS = re.compile(
     r"(\.|~\$|readme|licen[cs]e|metadaten).*|.*\.(pdf|docx?|md|html|png|jpe?g|svg|toml|ini|ya?ml"
-    r"|json|xml|py|ipynb|sh|bat|idx|log|db|tab|wtg|pow|km[lz]|rld|rwd|part|tmp)"
+    r"|json|xml|py|ipynb|sh|bat|idx|log|db|tab|wtg|pow|km[lz]|rld|rwd|part|tmp|pptx?|od[tp]|rtf|hei[cf]|gif|tiff?"
+    r"|bmp|mov|mp4|lnk|url|msg|eml|dwg|dxf|exe)"
 )
 
 
@@ -75,8 +78,13 @@ def group_arguments(paths: Sequence[str | Path]) -> list[list[Path]]:
 
 
 def source_name(files: Sequence[Any]) -> str:
-    """A short name for messages: the file's, or the first file's with the number of others."""
-    return files[0].name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
+    """A short name for messages: the file's, or the first file's with the number of others.
+
+    Where the files that are named alike outnumber it, a stray one does not give the name.
+    """
+    patterns = [re.sub(r"\d+", "", file.name) for file in files]
+    first = files[patterns.index(Counter(patterns).most_common(1)[0][0])]
+    return first.name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
 
 
 def _files(entry: object) -> list[Path]:
@@ -109,11 +117,21 @@ def _without_outputs(files: list[Path]) -> list[Path]:
     return [file for file in files if file not in outputs]
 
 
-def _in_folder(folder: Path) -> list[Path]:
-    found = []
+def _walk(folder: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith((".", "__"))]
-        found += [Path(parent, name) for name in names if may_be_data(name)]
+        yield from (Path(parent, name) for name in names)
+
+
+def passed_over(source: Any, metadata: Any) -> list[str]:
+    """The visible files in the folders of `source` that `expand` leaves out by their names."""
+    folders = (path for path in map(user_path, as_list(source)) if os.path.isdir(path))  # noqa: PTH112
+    names = {file.name for folder in folders for file in _walk(folder) if file != metadata}
+    return sorted(name for name in names if not may_be_data(name) and name[0] not in ".~")
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    found = [file for file in _walk(folder) if may_be_data(file.name)]
     if not (found := _without_outputs(found)):
         raise InputError(f"The folder {folder} holds no data files.")
     return sorted(found)

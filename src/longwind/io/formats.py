@@ -1,23 +1,18 @@
 """The named formats: what each knows beyond what the general table reader finds by itself.
 
-`FORMATS` describes them. A few must first be rewritten as a table, by `as_stamped_table`.
+`FORMATS` describes them. A few must first be rewritten as a table, by `longwind.io.rewrites`.
 """
 
-import calendar
 import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 
-import numpy as np
-
-from longwind.core.errors import InputError
+from longwind.core.messages import Message, warning
 from longwind.core.series import Kind, Stamp
-from longwind.io.content import Content
 from longwind.io.names import Meaning, understand
 from longwind.io.sheet import Sheet
-from longwind.io.tab import is_tab
 from longwind.io.vocabulary import fold
 
 
@@ -60,8 +55,14 @@ class Format:
     trailer: str = ""
     #: Whether columns that `columns` does not list are ignored.
     closed: bool = False
-    #: For a status column, the columns whose values it rejects where it is not zero.
+    #: For a status column, the columns whose values it rejects unless its cell is `accepted`.
     flags: Mapping[str, list[str]] = field(default_factory=dict)
+    accepted: str = r"[-+]?0*[.,]?0*"
+    #: The column that tells several kinds of report apart, of which each day takes one.
+    report: str = ""
+    #: From when another zone holds than `zone`, on the file's own clock.
+    zones: tuple[tuple[str, str], ...] = ()
+    messages: tuple[Message, ...] = ()
 
     def meaning(self, name: str, sheet: Sheet) -> Meaning:
         """What the column `name` holds."""
@@ -141,10 +142,13 @@ def _ammonit(form: Format, sheet: Sheet) -> Format:
 
 def _nasa_power(form: Format, sheet: Sheet) -> Format:
     """Local solar time is that of the 15° band; without a header, the file's name tells."""
-    text = f"{sheet.preamble}\n{sheet.source}"
-    if re.search(r"(?i)[ _]UTC", text):
+    told = re.search(r"(?i) in (UTC|LST)", sheet.preamble)
+    text = sheet.preamble + ("" if told else f"\n{sheet.source}")
+    if (told[1].upper() == "UTC") if told else re.search(r"(?i)[ _]UTC", text):
         return replace(form, zone="UTC")
-    east = re.search(r"(?i)longitude\s+(-?[\d]+\.?\d*)|_(\d+)d(\d+)([EW])_", text)
+    east = re.search(
+        r"(?i)longitude[\s:,;]+(-?[\d]+\.?\d*)|_(\d+)d(\d+)([EW])_", f"{text}\n{sheet.source}"
+    )
     if not east or not re.search(r"(?i)[ _]LST", text):
         return form
     degrees = float(east[1] or f"{'-' * (east[4].upper() == 'W')}{east[2]}.{east[3]}")
@@ -168,10 +172,69 @@ def _windpro(form: Format, sheet: Sheet) -> Format:
     flags = {}
     for name, text in short.items():
         if status := re.fullmatch(r"(?i)disabled|(?:timestamp|sample|data)status_?(.*)", text):
-            flags[name] = [key for key in short if short[key].endswith(status[1] or "")]
+            end = rf"(?<![\d.,]){re.escape(status[1])}$" if status[1] else ""
+            flags[name] = [key for key in short if re.search(end, short[key])]
     return replace(form, columns=columns, flags=flags)
 
 
+def _jma(form: Format, sheet: Sheet) -> Format:
+    """Under each title stand a value, its quality and a number; 8 and 5 are sound."""
+    columns, flags, last = {}, {}, ""
+    for name, title in sheet.written.items():
+        label = f"{title} {sheet.labels[name]}"
+        if "品質" in label:
+            flags[name] = [last]
+        elif "均質" not in label and "現象" not in label:
+            last = name
+            words = next((words for key, words in _JMA.items() if re.match(key, label)), "")
+            columns[_key(name)] = words
+    return replace(form, columns=columns, flags=flags, accepted="[58]")
+
+
+def _marked(suffix: str, accepted: str) -> Callable[[Format, Sheet], Format]:
+    """For formats in which a column's status is in one whose name has this `suffix` more."""
+
+    def refine(form: Format, sheet: Sheet) -> Format:
+        keys = {_key(name): name for name in sheet.columns}
+        flags = {keys[key + suffix]: [name] for key, name in keys.items() if key + suffix in keys}
+        return replace(form, flags=flags, accepted=accepted)
+
+    return refine
+
+
+def _dwd(form: Format, sheet: Sheet) -> Format:
+    """A station's description gives its periods in CET; ten-minute data have it until 2000."""
+    periods = re.findall(
+        r"(?m)^\s*\d+;\s*(\d{8});\s*\d{8};.*;\s*FF?;.*?\b(MEZ|UTC)\b", sheet.beside
+    )
+    zones = tuple((start, "+01:00" if zone == "MEZ" else "UTC") for start, zone in sorted(periods))
+    if not zones and "ff_10" in map(_key, sheet.columns):
+        zones = (("1800", "+01:00"), ("2000", "UTC"))
+    return replace(form, zones=zones)
+
+
+def _open_meteo(form: Format, sheet: Sheet) -> Format:
+    """ERA5's nodes are at quarters of a degree. The default blend reports another model's."""
+    place = re.findall(r"(?m)^(-?[\d.]+)[,;\t](-?[\d.]+)[,;\t]", sheet.preamble)
+    years = [year for row in (0, -1) for year in re.findall(r"\d{4}", sheet.row(row)[0])[:1]]
+    if not place or not min(years, default="9") < "2017" <= max(years):
+        return form
+    if all(re.fullmatch(r"-?\d+(\.(0|25|5|75)?0*)?", degrees) for degrees in place[0]):
+        return form
+    blend = warning(
+        "reference.blend",
+        "By its position this is Open-Meteo's default blend, whose winds change model in 2017.",
+        "Download it again with models=era5.",
+    )
+    return replace(form, messages=(blend,))
+
+
+_JMA = {
+    r".*風速.*風向|(最多)?風向": "direction",
+    r"(平均)?風速": "wind speed m/s",
+    r"(平均)?気温": "temperature °C",
+    r"(平均)?現地気圧": "pressure hPa",
+}
 _station = partial(Format, kind="station")
 _reanalysis = partial(Format, kind="reanalysis")
 #: Stations whose columns are codes, of which only the listed ones are read.
@@ -198,8 +261,11 @@ FORMATS = (
     Format("windPRO export", names=r"meanwindspeeduid.*", refine=_windpro),
     _reanalysis("Vortex series", r"Hub-Height=.*Timezone=", stamp="instant"),
     _reanalysis("renewables.ninja CSV", r"renewables\.ninja", stamp="start"),
-    _reanalysis("NASA POWER CSV", names=r"year mo dy ws\d+m", stamp="start", refine=_nasa_power),
-    Format("Open-Meteo CSV", r"utc.offset.seconds", stamp="instant"),
+    _reanalysis("NASA POWER CSV", r"NASA/POWER", stamp="start", refine=_nasa_power),
+    _reanalysis(
+        "NASA POWER CSV", names=r"year mo dy (ws|u)\d+m", stamp="start", refine=_nasa_power
+    ),
+    Format("Open-Meteo CSV", r"utc.offset.seconds", stamp="instant", refine=_open_meteo),
     _reanalysis("WIND Toolkit CSV", r"Site Timezone.*Data Timezone", stamp="instant"),
     Format("SAM SRW", names="srw_hour", stamp="start"),
     _reanalysis("NORA3 CSV", r"^\W*NORA3", zone="UTC", stamp="instant"),
@@ -235,6 +301,7 @@ FORMATS = (
         columns=dict.fromkeys(("f", "ff", "ff_10"), "wind speed m/s")
         | dict.fromkeys(("d", "dd", "dd_10"), "direction"),
         missing={"direction": (990,)},
+        refine=_dwd,
     ),
     _coded(
         "DWD daily data",
@@ -262,7 +329,18 @@ FORMATS = (
         zone="UTC",
         stamp="instant",
         columns={"wnd_speed": _TENTHS, "wnd_direction": "direction"},
+        report="report_type",
     ),
+    _coded(
+        "NOAA GHCNh",
+        names="wind_speed wind_speed_quality_code",
+        zone="UTC",
+        stamp="instant",
+        columns={"wind_speed": "wind speed m/s", "wind_direction": "direction"},
+        report="wind_speed_report_type",
+        refine=_marked("_quality_code", r"([01459](\.0)?|[AIMPR])?"),
+    ),
+    _coded("JMA station data", names="年月日時?", zone="+09:00", stamp="instant", refine=_jma),
     _coded(
         "NOAA daily summary",
         names="wdsp mxspd",
@@ -276,6 +354,7 @@ FORMATS = (
         stamp="instant",
         columns={"hourlywindspeed": "wind speed", "hourlywinddirection": "direction"},
         doubtful_units="mph or m/s",
+        report="report_type",
     ),
     _station(
         "IEM airport data",
@@ -297,6 +376,7 @@ FORMATS = (
         "Meteostat CSV",
         names="wdir wspd wpgt|coco|rhum|wspd_source",
         columns={"wspd": "wind speed km/h"},
+        refine=_marked("_source", r"(?!.*(forecast|mosmix|model)).*"),
     ),
     _station("INMET station data", names="vento_velocidade_horaria.*", zone="UTC", stamp="end"),
     _station(
@@ -321,66 +401,3 @@ def identify(sheet: Sheet) -> Format:
         if (signed or not form.signature) and all(map(has, form.names.split())):
             return form.refine(form, sheet) if form.refine else form
     return Format(sheet.container)
-
-
-_NO_SERIES = {
-    r'"[^"\n]*"\s*\n("[\d. ]*"\s*\n){12}': "a .pow power curve",
-    r'"?turbine_type"?[,;\t]': "an OEDB turbine library",
-}
-_SRW = re.compile(r"(?i).*\n.*\n((temperature|pressure|speed|direction)[, ]*)+\n.*\n[\d., ]+\n")
-
-
-def as_stamped_table(content: Content) -> Content:
-    """Refuse the texts that users mistake for a series, and make one table of some others."""
-    head = content.data[:4096].decode(errors="replace").replace("\r", "")
-    if is_tab(head):
-        raise InputError(f"{content.name} is a WAsP .tab frequency table, not a time series.")
-    for pattern, kind in _NO_SERIES.items():
-        if re.match(pattern, head):
-            raise InputError(f"{content.name} is {kind}, not a time series.")
-    if re.match(r'"?STATION"?,.*,"?WND"?,', head):
-        return _unfold_isd(content)
-    if head.startswith("latitude,longitude,elevation,utc_offset_seconds"):
-        return _longest_table(content)
-    return _stamp_srw(content) if _SRW.match(head) else content
-
-
-def _unfold_isd(content: Content) -> Content:
-    """One cell holds direction, quality, type, speed and quality; 2, 3, 6 and 7 mean doubt."""
-
-    def unfolded(cell: re.Match[bytes]) -> bytes:
-        return b",".join(b"" if cell[n + 1] in b"2367" else cell[n] for n in (1, 3))
-
-    data = re.sub(rb'"?\bWND\b"?', b"WND direction,WND speed", content.data, count=1)
-    return replace(content, data=re.sub(rb'"(\d{3}),(\w),\w,(\d{4}),(\w)"', unfolded, data))
-
-
-def _longest_table(content: Content) -> Content:
-    """Open-Meteo writes current, hourly and daily values as tables below each other."""
-    place, *tables = re.split(rb"\n\r?\n(?=time,)", content.data)
-    if len(tables) < 2:
-        return content
-    return replace(content, data=place + b"\n\n" + max(tables, key=len).rstrip() + b"\n")
-
-
-def _stamp_srw(content: Content) -> Content:
-    """Rows are the hours of the year in the first line, with no 29 February in 8,760 of them."""
-    site, about, names, units, heights, *rows = re.split(
-        "\r?\n", content.data.decode().rstrip(", \r\n")
-    )
-    cells = [*site.split(","), *[""] * 7]
-    if not re.fullmatch(r"(19|20)\d\d", cells[4].strip()):
-        raise InputError(
-            f"{content.name} is an SRW file, which has no timestamps, and its first line gives "
-            f"no year but {cells[4]!r}. Write the year there."
-        )
-    year, hours = int(cells[4]), np.arange(len(rows))
-    if len(rows) > 8784:
-        raise InputError(f"{content.name} is an SRW file with more rows than a year has hours.")
-    if calendar.isleap(year) and len(rows) <= 8760:
-        hours[59 * 24 :] += 24
-    stamps = np.datetime64(f"{year}-01-01T00:00") + hours.astype("timedelta64[h]")
-    lines = [f"Latitude={cells[5]} Longitude={cells[6]}", about, f"SRW hour,{names}", f",{units}"]
-    lines.append("," + re.sub(r"(\d)(?=\s*(,|$))", r"\1m", heights))
-    lines += [f"{stamp},{row}" for stamp, row in zip(stamps, rows, strict=True)]
-    return replace(content, data="\n".join([*lines, ""]).encode())

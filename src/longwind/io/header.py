@@ -86,9 +86,15 @@ def stamp_position(title: str, text: str) -> Stamp | None:
     """Where a timestamp lies in its interval, by its column's title or a sentence in the header."""
     if vocabulary.END.occur_in(fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title))):
         return "end"
+    if title.rstrip().endswith(" instant"):
+        return "instant"
     text = f"{fold(title)}\n{text}"
     if re.search(_ENDING, text):
         return "end"
+    bare = r"(?m)(?:^|[:=,;\t(#]) *({})[ -]of[ -](?:the )?(?:\w+ )?(?:period|interval)[)\s\",;.]*$"
+    alone = [own for own, word in _STAMP_WORDS.items() if re.search(bare.format(word), text)]
+    if len(alone) == 1:
+        return alone[0]
     for position, word in _STAMP_WORDS.items():
         of_interval = (
             rf"(?:stamp|stempel|time|zeit|instant).{{0,40}}\b(?:{word}) (?:of|des|der) "

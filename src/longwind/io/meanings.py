@@ -13,8 +13,7 @@ from longwind.io.names import Meaning, understand
 from longwind.io.options import ReadOptions
 from longwind.io.page import Page
 from longwind.io.remarks import Remarks, listed
-from longwind.io.task43 import Location
-from longwind.io.vocabulary import fold
+from longwind.io.vocabulary import OTHER, VAGUE_SPEED, fold
 
 Meanings: TypeAlias = dict[str, Meaning]
 
@@ -23,17 +22,22 @@ _VALUE, _PARAMETER = ("value", "wert"), {"parameter", "variable", "element"}
 _NOT_MEANS = {"std": "a standard deviation", "max": "a gust or a maximum", "min": "a minimum"}
 
 
-def page_meanings(page: Page, options: ReadOptions, location: Location | None) -> Meanings:
-    """The columns that hold one of a record's quantities, or a wind component."""
+def page_meanings(page: Page, options: ReadOptions, stated: Meanings) -> Meanings:
+    """The columns that hold one of a record's quantities, or a wind component.
+
+    What metadata have `stated` of a column outranks its name.
+    """
     legend = stated_legend(page.sheet.preamble)
     meanings = {}
     for name in page.value_columns:
         meaning = page.form.meaning(name, page.sheet)
         if not page.form.closed and not meaning.units and fold(name) in legend:
-            meaning = _with_legend(meaning, understand(legend[fold(name)]))
+            words = legend[fold(name)]
+            other = OTHER.occur_in(fold(words)) and not VAGUE_SPEED.occur_in(fold(words))
+            meaning = Meaning() if other else _with_legend(meaning, understand(words))
         elif fold(name) in _VALUE and (told := legend.keys() & _PARAMETER):
             meaning = _with_legend(meaning, understand(legend[min(told)]))
-        meanings[name] = location.columns.get(name.lower(), meaning) if location else meaning
+        meanings[name] = stated.get(name, meaning)
     _apply_choices(meanings, page, options)
     meanings = {name: meaning for name, meaning in meanings.items() if meaning.quantity}
     winds = [n for n, m in meanings.items() if m.quantity in ("speed", "direction", "u", "v")]

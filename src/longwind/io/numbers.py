@@ -27,6 +27,7 @@ _PLAIN = re.compile(r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?$")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _MARKED = re.compile(r"[-+]?(?:\d*|\d{1,3}(?:[.,' \xa0\u202f]\d{3})+)([.,])\d+(?:[eE][-+]?\d+)?")
 _DRESSED = re.compile(r"""[='"]*([-+]?[\d.,' \xa0\u202f]*\d(?:e[-+]?\d+)?)["';,]*(.*)""")
+_ASIAN = str.maketrans("北南東东西", "nseew")
 
 
 def sample(column: Column, size: int = 32) -> list[str]:
@@ -55,12 +56,17 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def parse_numbers(
-    column: Column, label: str, stated: str | None = None, likely: str | None = None
+    column: Column,
+    label: str,
+    stated: str | None = None,
+    likely: str | None = None,
+    usual: str | None = None,
 ) -> tuple[Floats, Bools]:
     """The column's values, and which cells held text that is neither a number nor "missing".
 
     The decimal mark is the `stated` one, else the one that the column shows, else the `likely`
-    one of its table. `label` names the column in messages.
+    one of its table. `label` names the column in messages. A quantity that may run into thousands
+    has a `usual` mark, that of its kind of file, or ``""`` if that has none.
     """
     unreadable = np.zeros(len(column), dtype=bool)
     if not is_text(column):
@@ -69,7 +75,7 @@ def parse_numbers(
         except pa.ArrowException:  # timestamps, lists and the like
             return np.full(len(column), np.nan), ~unreadable
     cells = sample(column)
-    mark = stated or decimal_mark(cells) or likely or _doubtful_mark(cells, label)
+    mark = stated or decimal_mark(cells) or likely or _doubtful_mark(column, cells, label, usual)
     text = column
     if mark == ",":
         text = pc.replace_substring(_ungrouped(text, "."), ",", ".")
@@ -111,17 +117,29 @@ def _ungrouped(text: Column, mark: str) -> Column:
     return pc.if_else(grouped, pc.replace_substring(text, mark, ""), text)
 
 
-def _doubtful_mark(cells: list[str], label: str) -> str:
-    """With three digits after every mark, it is decimal unless whole hundreds stand beside it."""
+def _doubtful_mark(column: Column, cells: list[str], label: str, usual: str | None) -> str:
+    """With three digits after every mark, the two readings differ a thousandfold.
+
+    A small quantity's mark is decimal, unless whole hundreds stand beside it.
+    """
     grouped = [match for cell in cells if (match := _GROUPED.fullmatch(cell))]
-    if grouped and any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells):
+    if not grouped:
+        return "."
+    mark, every = grouped[0][1], cells if usual is None else factorise(column)[0]
+    if twice := next((cell for cell in every if re.fullmatch(r"\d{1,3}([.,]\d{3}){2,}", cell)), ""):
+        return "," if "." in twice else "."
+    if shown := decimal_mark(every):
+        return shown
+    if usual and mark != usual:
+        return usual
+    if usual == "" or any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells):
         marks = Option("decimal", "point"), " or ", Option("decimal", "comma")
         raise InputError(
             f"{label}: {grouped[0][0]!r} may have a decimal mark or a thousands separator. "
             "Save it without thousands separators.",
             remedy=["Or give ", *marks, "."],
         )
-    return grouped[0][1] if grouped else "."
+    return mark
 
 
 def _number(cell: str, mark: str) -> float | None:
@@ -145,6 +163,10 @@ def _number(cell: str, mark: str) -> float | None:
 
 def _compass(cells: list[str]) -> dict[str, float]:
     """Degrees for a column of compass points; O is east beside W, and west beside E."""
+    if asian := {c: c.translate(_ASIAN) for c in cells if re.fullmatch("[北南東东西]{1,3}", c)}:
+        # Chinese names the quarters east first.
+        turned = {cell: re.sub(r"^([ew])([ns])$", r"\2\1", point) for cell, point in asian.items()}
+        return {cell: COMPASS[point] for cell, point in turned.items() if point in COMPASS}
     points = {cell.lower() for cell in cells if re.fullmatch(r"(?i)[nsewoz]{1,3}", cell)}
     letters = set("".join(points))
     if len(points) < 2 or ("o" in letters and ("e" in letters) == ("w" in letters)):

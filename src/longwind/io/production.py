@@ -76,7 +76,11 @@ def read_production(source: Source) -> TimeTable:
             months = _read_months(data, source)
     elif len(given) == 1 and isinstance(data, Path) and data.stat().st_size <= _LARGEST:
         months = _read_months(data, source)
-    return months or read_table(given, source, strict=True, role="production")
+
+    def is_total(name: str) -> bool:
+        return (unit_in(name) or source.unit or "").endswith("h")
+
+    return months or read_table(given, source, strict=True, role="production", is_total=is_total)
 
 
 def intervals(table: TimeTable, zone: tzinfo, messages: list[Message]) -> tuple[Ints, Ints]:
@@ -128,7 +132,7 @@ def _read_months(given: Any, options: ReadOptions) -> TimeTable | None:
         raise InputError(f"{source} has two totals for {months[months.duplicated()][0]:%Y-%m}.")
     zone = parse_zone(options.tz or "UTC")
     columns = {
-        name: to_numbers(column, source)
+        name: to_numbers(column, source, large=True)
         for name, column in cells.drop(columns=used).items()
         if column.str.match(r"[-+−]?[.,]?\d").mean() >= 0.5 * (column != "").mean() > 0
     }
@@ -140,12 +144,21 @@ def _read_months(given: Any, options: ReadOptions) -> TimeTable | None:
         format="months",
         zone=str(zone),
         stamp="start",
-        messages=(),
+        messages=cells.attrs["messages"],
         counts={},
     )
 
 
 def _months(texts: pd.Series) -> pd.DatetimeIndex | None:
+    if texts.str.fullmatch(r"[2-6]\d{4}([.,]0*)?").all():  # a spreadsheet's day numbers
+        days = pd.DatetimeIndex(
+            pd.to_datetime(texts.str[:5].astype(int), unit="D", origin="1899-12-30")
+        )
+        return (
+            days.to_period("M").to_timestamp()
+            if days.is_month_start.all() or days.is_month_end.all()
+            else None
+        )
     for form in _FORMS:
         found = [re.fullmatch(form, text, re.IGNORECASE) for text in texts]
         if all(found):

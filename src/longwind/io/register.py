@@ -10,9 +10,9 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from longwind.core.errors import InputError, require_choice, under
-from longwind.core.messages import Message, Option, note, warning
+from longwind.core.messages import Message, Option, as_key, note, warning
 from longwind.core.period import moment
-from longwind.io.cells import read_cells, to_numbers, to_stamps, where
+from longwind.io.cells import each_table, to_numbers, to_stamps, where
 from longwind.io.columns import find_roles, words
 from longwind.io.options import DateOrder, PathTable, ReadOptions
 from longwind.io.production import UNITS, unit_in, without_total
@@ -39,6 +39,8 @@ class RegisterSource(PathTable):
     date_order: DateOrder | None = None
     decimal: str | None = None
     encoding: str | None = None
+    separator: str | None = None
+    header_line: int | None = None
     sheet: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
 
@@ -53,13 +55,14 @@ class RegisterSource(PathTable):
 def read_register(register: RegisterSource, zone: tzinfo, messages: list[Message]) -> pd.DataFrame:
     """The plants by line number, with capacities in kW and with dates as moments in `zone`.
 
-    ``attrs["source"]`` names the register, as in `read_cells`.
+    ``attrs["source"]`` names the register, as in `each_table`.
     """
-    options = ReadOptions.from_keywords(
-        sheet=register.sheet, encoding=register.encoding, decimal=register.decimal
-    )
-    whole = read_cells(register.path, options, role="register")
+    keys = ("decimal", "encoding", "separator", "header_line", "sheet")
+    options = ReadOptions.from_keywords(**{key: getattr(register, key) for key in keys})
+    sheets = list(each_table(register.path, options, role="register"))
+    whole = max(sheets, key=lambda own: len(find_roles(own.columns, _NAMES)))
     source = whole.attrs["source"]
+    messages += [message.under(rename=as_key) for message in whole.attrs["messages"]]
     if len(cells := without_total(whole)) < len(whole):
         messages.append(note("fleet.total", f"The last row of {source} is a total, left out."))
     if cells.empty:
@@ -67,7 +70,7 @@ def read_register(register: RegisterSource, zone: tzinfo, messages: list[Message
     names = _columns(register, list(cells.columns), source)
     table = pd.DataFrame({key: cells[name] for key, name in names.items()})
     for key in {"latitude", "longitude", "capacity", "count", "hub_height"} & set(names):
-        table[key] = values = to_numbers(cells[names[key]], source)
+        table[key] = values = to_numbers(cells[names[key]], source, large=key == "capacity")
         low, high = _LIMITS.get(key, (1e-9, 1e12))
         wrong = (values < low) | (values > high) | (np.isnan(values) & key.endswith("itude"))
         if wrong.any():

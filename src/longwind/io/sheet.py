@@ -27,6 +27,8 @@ from longwind.io.options import ReadOptions
 from longwind.io.vocabulary import fold
 
 _HEAD_LINES = 3000
+#: Three lines that begin with a date or hold several numbers.
+_ROWS = re.compile(rb"(?m)(?:^[\"\ ]*\d[^\n]{0,40}\d[,;\t :-]+[-\d\"][^\n]*\n){3}")
 _TAIL_BYTES = 200_000
 _UNIT_SEPARATOR = "\x1f"
 
@@ -49,6 +51,10 @@ class Sheet:
         The text above the names, and the end of the file.
     time : str, optional
         The column that is known to hold the timestamps.
+    usual_decimal : str
+        The mark that this kind of file has, such as one parted by commas; else empty.
+    beside : str
+        As in `Content`.
     """
 
     source: str
@@ -61,6 +67,8 @@ class Sheet:
     tail: bytes = b"\n"
     container: str = "Text table"
     time: str | None = None
+    usual_decimal: str = "."
+    beside: str = ""
     _samples: dict[str, list[str]] = field(default_factory=dict, init=False)
 
     def sample(self, name: str) -> list[str]:
@@ -101,10 +109,14 @@ class Sheet:
         texts = [name for name, column in self.columns.items() if is_text(column)]
         return decimal_mark(cell for name in texts[:30] for cell in self.sample(name))
 
-    def numbers(self, name: str, decimal: str | None = None) -> tuple[Floats, Bools]:
-        """A column's values, and which of its cells were unreadable."""
+    def numbers(
+        self, name: str, decimal: str | None = None, *, large: bool = False
+    ) -> tuple[Floats, Bools]:
+        """A column's values, which may run into thousands if `large`, and its unreadable cells."""
         label = f"{self.source}, column {name!r}"
-        return parse_numbers(self.columns[name], label, decimal, self.decimal)
+        return parse_numbers(
+            self.columns[name], label, decimal, self.decimal, self.usual_decimal if large else None
+        )
 
 
 def read_sheet(content: Content, options: ReadOptions) -> Sheet:
@@ -114,8 +126,13 @@ def read_sheet(content: Content, options: ReadOptions) -> Sheet:
     if content.data.startswith(PARQUET):
         return _from_parquet(content)
     data = _unwrap(content.data)
-    head = data[: 1 << 21].split(b"\n", _HEAD_LINES)
-    lines = [line.decode(errors="ignore").rstrip("\r") for line in head[:_HEAD_LINES]]
+    # The head reaches well into the data, however much text stands above them.
+    rows = _ROWS.search(data, 0, 1 << 24)
+    above = max(data.count(b"\n", 0, rows.start()) if rows else 0, options.header_line or 0)
+    above *= above > _HEAD_LINES // 2
+    head = data[: (1 << 21) + (1 << 24) * bool(above)].split(b"\n", above + _HEAD_LINES)
+    lines = [line.decode(errors="ignore").rstrip("\r") for line in head[: above + _HEAD_LINES]]
+    lines = [_as_comment(line) if line.startswith(('"#', "#")) else line for line in lines]
     layout = find_layout(content.name, lines, options.separator, options.header_line)
     extra = _extra_rows(lines, layout)
     written, labels = _header(content.name, lines, layout, extra)
@@ -124,7 +141,8 @@ def read_sheet(content: Content, options: ReadOptions) -> Sheet:
     body = memoryview(data)[offset:]
     count = data.count(b"\n", offset) + (not data.endswith(b"\n")) if len(body) else 0
     require_shape(content.name, count, len(written))
-    columns, widths = _cut(body, count, layout.separator, len(written))
+    titles = "" if layout.names is None else lines[layout.names]
+    columns, widths = _cut(body, count, layout.separator, len(written), titles)
     top = min([layout.first if layout.names is None else layout.names, *layout.above])
     return replace(
         _named(content.name, columns, written, labels, first_line=start + 1),
@@ -132,7 +150,29 @@ def read_sheet(content: Content, options: ReadOptions) -> Sheet:
         preamble="\n".join(lines[:top]),
         tail=data[-_TAIL_BYTES:].replace(b"\r", b"\n"),
         container="Text table" if content.sheet is None else "Excel workbook",
+        usual_decimal="." * (layout.separator == "," or content.sheet is not None),
+        beside=content.beside,
     )
+
+
+def _as_comment(line: str) -> str:
+    """A comment as it was before a spreadsheet split and quoted it; a row of names stays."""
+    separator = max(",;\t", key=line.count)
+    cells = split(line, separator)
+    saved = line.startswith('"') or not cells[-1]
+    prose = '""' in line or (
+        all(" " in cell for cell in cells if cell) and len(cells[0].split()) > 4
+    )
+    return " ".join(cell for cell in cells if cell) if saved and prose else line
+
+
+def _stands_under(line: str, titles: str) -> bool:
+    """Whether each cell of a line lies below its own name, as in a table of fixed widths."""
+    cells, names = ([sum(m.span()) for m in re.finditer(r"\S+", text)] for text in (line, titles))
+    if not 3 < len(cells) <= len(names):
+        return False
+    nearest = np.abs(np.subtract.outer(cells, names)).argmin(axis=1)
+    return bool((nearest == np.arange(len(cells))).all())
 
 
 def _from_parquet(content: Content) -> Sheet:
@@ -250,7 +290,12 @@ def _header(
         return [""] * layout.width, [""] * layout.width
     data = split(lines[layout.first], layout.separator) if layout.first < len(lines) else []
     names = _aligned(lines[layout.names], layout, data)
-    if layout.separator == SPACES and len(names) != layout.width:
+    short = (
+        len(names) > layout.width
+        and data
+        and _stands_under(lines[layout.first], lines[layout.names])
+    )
+    if layout.separator == SPACES and len(names) != layout.width and not short:
         options = Option("separator"), " or ", Option("header_line")
         raise InputError(
             f"{source}, line {layout.names + 1}: {len(names)} names stand over rows of "
@@ -290,7 +335,7 @@ def _aligned(line: str, layout: Layout, data: list[str]) -> list[str]:
 
 
 def _cut(
-    body: memoryview, count: int, separator: str, width: int
+    body: memoryview, count: int, separator: str, width: int, titles: str
 ) -> tuple[list[Column], Ints | None]:
     """The columns of `count` lines and, if those are ragged, each line's number of cells."""
     if not count:
@@ -311,7 +356,9 @@ def _cut(
         if size != width:
             # Cells beyond the names, or gaps among spaces, may have moved the others.
             extra = any(re.fullmatch(rb"\s*[-+]?[\d.,]*\d\s*", cell) for cell in cells[width:])
-            if extra or separator == SPACES:
+            if extra or (
+                separator == SPACES and not _stands_under(line.decode(errors="ignore"), titles)
+            ):
                 widths[number] = -1
             cells = cells[:width] + [b""] * (width - size)
         even.write(parting.join(cells) + b"\n")

@@ -1,28 +1,33 @@
 """The general table reader: any timestamped table, without wind semantics."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from longwind.core.arrays import Floats, Ints
+from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, note, set_by, warning
 from longwind.core.parallel import track
+from longwind.core.period import moment
 from longwind.core.series import Stamp
-from longwind.core.timestamps import from_nanoseconds, infer_step
+from longwind.core.timestamps import MINUTE, from_nanoseconds, infer_step
 from longwind.io import timeline
 from longwind.io.columns import matching
 from longwind.io.content import Content, Tabular, contents, in_frames
 from longwind.io.dates import NO_TIME, Dates, choose_order
 from longwind.io.files import MAX_CELLS, expand, require_within, source_name
+from longwind.io.names import understand
 from longwind.io.options import ReadOptions
-from longwind.io.page import Conventions, Page, count_unreadable, read_page
+from longwind.io.page import Conventions, Page, read_page
 from longwind.io.remarks import Remarks, listed
+from longwind.io.rows import count_unreadable
+from longwind.io.steps import Combining, changing_steps, evened
 
 #: Picks a page's columns, and may correct what is known of its timestamps.
 Extract: TypeAlias = Callable[[Page], tuple[dict[str, Floats], Conventions]]
@@ -34,10 +39,6 @@ _STAMP_WORDS = {
     "end": "the ends of their intervals",
     "instant": "instants",
 }
-
-
-class UnrelatedTableError(InputError):
-    """A sound table without the wanted columns, such as the waves beside the winds in a zip."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,48 +78,61 @@ class _Part:
 
 
 def read_table(
-    path: Tabular, options: ReadOptions | None = None, *, strict: bool = False, role: str = "table"
+    path: Tabular,
+    options: ReadOptions | None = None,
+    *,
+    strict: bool = False,
+    role: str = "table",
+    is_total: Callable[[str], bool] = lambda name: False,
 ) -> TimeTable:
     """Read a timestamped table from text, a workbook or Parquet, packed or not, or a DataFrame.
 
     Several files, a folder or a pattern are joined into one table. Of the `options`, those about
     wind (columns, height, unit, metadata, grids) have no effect. Missing-value codes such as
     -9999 become NaN; other negative values stay. If `strict`, values on which the
-    rows of one timestamp disagree become NaN too. `role` names a DataFrame in messages.
+    rows of one timestamp disagree become NaN too. `role` names a DataFrame in messages. Where the
+    step changes, a column that `is_total` is added up, and not averaged.
     """
     files: Sequence[Path | Content] = in_frames(path, role) or expand(path)
     settings, remarks = options or ReadOptions(), Remarks(source_name(files))
 
     def numeric(page: Page) -> tuple[dict[str, Floats], Conventions]:
-        found = {name: page.values(name, settings, remarks) for name in page.value_columns}
+        names = page.value_columns
+        found = {
+            n: page.values(n, settings, remarks, large=not understand(n).quantity) for n in names
+        }
         return {name: v for name, v in found.items() if v is not None}, page.conventions
 
-    return assemble(files, settings, numeric, remarks, strict)
+    def combining(name: str) -> Literal["mean", "direction", "total"]:
+        quantity = understand(name).quantity
+        return (
+            "direction"
+            if quantity == "direction"
+            else "total"
+            if is_total(name) and not quantity
+            else "mean"
+        )
+
+    return assemble(files, settings, numeric, combining, remarks, strict)
 
 
 def assemble(
     files: Sequence[Path | Content],
     options: ReadOptions,
     extract: Extract,
+    combining: Combining,
     remarks: Remarks,
     strict: bool = False,
 ) -> TimeTable:
     """Join the columns that `extract` picks from each of the files' tables."""
     source, parts, cells = source_name(files), [], 0
-    unrelated: list[UnrelatedTableError] = []
+    failed: list[tuple[Content | None, InputError]] = []
     for file in track(files, "Reading tables", len(files)):
-        for part in _parts(file, options, extract, remarks, unrelated):
+        for part in _parts(file, options, extract, remarks, failed):
             parts.append(part)
             cells += len(part.lines) * len(part.columns)
             require_within(source, cells, MAX_CELLS, "cells")
-    if not parts:
-        raise unrelated[0] if unrelated else InputError(f"{source} has no rows of data.")
-    if unrelated:
-        remarks += warning(
-            "read.tables_left_out",
-            f"Tables left out: {len(unrelated):,}. {unrelated[0].fact}",
-            *unrelated[0].remedy,
-        )
+    _account_for(failed, parts, source, remarks)
     usual = parts[0].conventions.date_order
     clocks, order = choose_order([part.dates for part in parts], source, options.date_order, usual)
     if order:
@@ -129,15 +143,31 @@ def assemble(
         _to_utc(part, clock, options, remarks) for part, clock in zip(parts, clocks, strict=True)
     ]
     positions = [_position(part, options, remarks) for part in parts]
-    elapsed = np.repeat([timeline.ELAPSED[p] for p in positions], [len(c) for c in clocks])
+    elapsed = np.concatenate(
+        [
+            _by_period(
+                clock, [] if options.stamp else part.conventions.stamps, timeline.ELAPSED.get, own
+            )
+            for part, clock, own in zip(parts, clocks, positions, strict=True)
+        ]
+    )
     stamps, columns = np.concatenate([utc for utc, _ in placed]), _joined(parts, remarks)
     keep = stamps != NO_TIME
     keep[keep] = timeline.without_strays(stamps[keep], remarks)
     columns = {name: values[keep] for name, values in columns.items()}
     stamps = timeline.snapped(stamps[keep], remarks)
-    step = timeline.find_step(stamps, options.step, source, remarks)
-    starts = stamps - (elapsed[keep] * step).astype(np.int64)
+    changing = None if options.step else changing_steps(stamps, positions[0] == "end")
+    if changing:
+        step, lengths = changing
+        timeline.require_span(stamps, step, source)
+    else:
+        step = timeline.find_step(stamps, options.step, source, remarks)
+        lengths = np.full(len(stamps), step)
+    starts = stamps - (elapsed[keep] * lengths).astype(np.int64)
     stamps, columns = timeline.merged(starts, columns, source, remarks, strict)
+    if changing:
+        lengths = lengths[np.unique(starts, return_index=True)[1]]
+        stamps, columns = evened(stamps, lengths, step, columns, combining, remarks)
     return TimeTable(
         frame=pd.DataFrame(columns, index=from_nanoseconds(stamps), copy=False),
         step=pd.Timedelta(step),
@@ -150,43 +180,74 @@ def assemble(
     )
 
 
+def _account_for(
+    failed: list[tuple[Content | None, InputError]],
+    parts: list[_Part],
+    source: str,
+    remarks: Remarks,
+) -> None:
+    """List the files that gave no table. One with rows under the others' names stops the run."""
+    if not parts:
+        largest = max(failed, key=lambda own: len(own[0].data) if own[0] else -1, default=None)
+        raise largest[1] if largest else InputError(f"{source} has no rows of data.")
+    names = [
+        re.escape(name.encode()) for name in (*parts[0].conventions.columns, *parts[0].columns)
+    ]
+    for content, error in failed:
+        head = content.data[:200_000] if content else b""
+        titles = [re.search(rb"(?im)(^|[\s,;|\"])%b([\s,;|\"]|$)" % name, head) for name in names]
+        found = [title.end() for title in titles if title]
+        if (
+            2 * len(found) > len(names)
+            and len(re.findall(rb"\n.*\d.*\d.*\d.*\d", head[max(found) - 1 :])) > 1
+        ):
+            raise error
+    if failed:
+        facts = " ".join(error.fact for _, error in failed[:8])
+        remarks += warning(
+            "read.tables_left_out",
+            f"Files or tables left out: {len(failed):,}. {facts}",
+            *failed[0][1].remedy,
+        )
+
+
 def _parts(
     file: Path | Content,
     options: ReadOptions,
     extract: Extract,
     remarks: Remarks,
-    unrelated: list[UnrelatedTableError],
+    failed: list[tuple[Content | None, InputError]],
 ) -> Iterator[_Part]:
-    """A file's tables, but for the `unrelated`; of a workbook, the sheets like its longest one."""
+    """A file's tables, but for those that `failed`; of a workbook, the sheets like its longest."""
     sheets: list[_Part] = []
-    faults: list[tuple[int, InputError]] = []
-    for content in contents(file, options, remarks):
-        try:
-            if (page := read_page(content, options, remarks)) is None:
-                empty = warning("read.empty_table", "tables without a row of data")
-                remarks.count(empty, 1, content.name)
+    faults: list[tuple[Content, InputError]] = []
+    try:
+        for content in contents(file, options, remarks):
+            try:
+                if (page := read_page(content, options, remarks)) is None:
+                    empty = warning("read.empty_table", "tables without a row of data")
+                    remarks.count(empty, 1, content.name)
+                    continue
+                part = _Part(
+                    content.name, page.form.name, page.sheet.lines, page.dates, *extract(page)
+                )
+            except InputError as error:
+                (failed if content.sheet is None else faults).append((content, error))
                 continue
-            part = _Part(content.name, page.form.name, page.sheet.lines, page.dates, *extract(page))
-        except InputError as error:
-            if content.sheet is not None:
-                faults.append((len(content.data), error))
-            elif isinstance(error, UnrelatedTableError):
-                unrelated.append(error)
+            if content.sheet is None:
+                yield part
             else:
-                raise
-            continue
-        if content.sheet is None:
-            yield part
-        else:
-            sheets.append(part)
+                sheets.append(part)
+    except InputError as error:
+        failed.append((None, error))
     if sheets:
         longest = max(sheets, key=lambda part: len(part.lines))
         alike = [part for part in sheets if part.columns.keys() == longest.columns.keys()]
         if (total := len(sheets) + len(faults)) > 1:
             read = "; ".join(part.source for part in alike)
             remarks += note("read.sheets", f"Of {total} sheets, read {read}.", *set_by("sheet"))
-        for size, fault in faults:
-            if size > 20 * len(longest.lines) > 2000:
+        for content, fault in faults:
+            if len(content.data) > 20 * len(longest.lines) > 2000:
                 remarks += warning(
                     "read.sheet_left_out",
                     f"A large sheet was left out. {fault.fact}",
@@ -194,7 +255,7 @@ def _parts(
                 )
         yield from alike
     elif faults:
-        raise max(faults, key=lambda fault: fault[0])[1]
+        failed.append(max(faults, key=lambda fault: len(fault[0].data)))
 
 
 def _joined(parts: list[_Part], remarks: Remarks) -> dict[str, Floats]:
@@ -246,10 +307,34 @@ def _to_utc(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) ->
                 "that was given was not applied.",
             )
         return clock, str(written)
-    zone = _zone(part, clock[naive], options, remarks)
     utc = clock.copy()
-    utc[naive] = timeline.clock_to_utc(clock[naive], zone, part.source, remarks)
+    if (zones := part.conventions.zones) and not options.tz:
+        minutes = _by_period(clock[naive], zones, timeline.offset_minutes, zones[0][1])
+        utc[naive] -= (minutes * MINUTE).astype(np.int64)
+        names = [str(dt.timezone(dt.timedelta(minutes=own))) for own in pd.unique(minutes)]
+        remarks += note(
+            "read.zones",
+            f"Timestamps are in {', then '.join(names)}, as the source has it for those dates.",
+            *set_by("tz"),
+        )
+        return utc, names[-1]
+    zone = _zone(part, clock[naive], options, remarks)
+    filled: Bools | bool = True
+    if zone.utcoffset(None) is None and part.columns:
+        filled = ~np.isnan(np.fmax.reduce(list(part.columns.values())))[naive]
+    utc[naive] = timeline.clock_to_utc(clock[naive], zone, part.source, remarks, filled)
     return utc, str(zone)
+
+
+def _by_period(
+    clock: Ints, periods: Sequence[tuple[str, Any]], worth: Callable[[Any], Any], otherwise: Any
+) -> Floats:
+    """For each row, the `worth` of the last period that has begun, or else of the first."""
+    starts = [moment(start).value for start, _ in periods[1:]]
+    values = np.array(
+        [worth(own) for own in [own for _, own in periods] or [otherwise]], dtype=float
+    )
+    return values[np.searchsorted(starts, clock, "right")]
 
 
 def _zone(part: _Part, clock: Ints, options: ReadOptions, remarks: Remarks) -> dt.tzinfo:

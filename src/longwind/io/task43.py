@@ -3,11 +3,12 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from longwind.core.errors import InputError
+from longwind.core.period import moment
 from longwind.core.series import Certificate, Kind, Stamp, Statistic
 from longwind.core.settings import in_memory
 from longwind.io.content import read_text
@@ -17,6 +18,8 @@ from longwind.io.vocabulary import split_units
 _QUANTITIES = {
     "wind_speed": "speed",
     "wind_direction": "direction",
+    "motion_corrected_wind_speed": "speed",
+    "motion_corrected_wind_direction": "direction",
     "air_temperature": "temperature",
     "temperature": "temperature",
     "air_pressure": "pressure",
@@ -34,6 +37,7 @@ _STATISTICS: dict[str, Statistic] = {
     "max": "max",
     "gust": "max",
 }
+_DATES = ("date_from", "date_to")
 _SHARES = ("availability", "quality")
 _KINDS: dict[str, Kind] = {
     "mast": "mast",
@@ -43,18 +47,29 @@ _KINDS: dict[str, Kind] = {
 }
 
 
+class Configuration(NamedTuple):
+    """What a column holds from a `start` to a `stop` on the logger's clock; either may be empty."""
+
+    start: str
+    stop: str
+    meaning: Meaning
+
+
 @dataclass(frozen=True)
 class Location:
-    """One measurement location. `columns` is by lower-case column name."""
+    """One measurement location.
 
-    columns: dict[str, Meaning]
-    zones: frozenset[str]
-    stamps: frozenset[Stamp]
+    `columns` is by lower-case column name. Its lists, `zones` and `stamps` rise by their starts.
+    `datums` are what heights count from, where that is neither the ground nor the sea's surface.
+    """
+
+    columns: dict[str, list[Configuration]]
+    zones: list[tuple[str, str]]
+    stamps: list[tuple[str, Stamp]]
     latitude: float | None
     longitude: float | None
     kind: Kind | None
-    #: Columns that have held more than one sensor position, with what they held.
-    moved: dict[str, str]
+    datums: set[str]
     certificates: list[Certificate]
 
 
@@ -78,38 +93,50 @@ def read_locations(metadata: Any) -> list[Location]:
 
 def _location(location: Any) -> Location:
     loggers = location.get("logger_main_config") or location.get("model_config") or []
-    offsets = {logger.get("offset_from_utc_hrs") for logger in loggers} - {None}
-    ends = {logger.get("timestamp_is_end_of_period") for logger in loggers} - {None}
-    entries = [entry for point in location["measurement_point"] for entry in _columns(point)]
-    columns: dict[str, Meaning] = {}
-    moved = {}
-    for _, name, meaning in sorted(entries, key=lambda entry: entry[0]):
-        before = columns.get(name, meaning)
-        same = (before.quantity, before.height) == (meaning.quantity, meaning.height)
-        if before.quantity and not same:
-            moved[name] = f"{before.sensor!r} and later {meaning.sensor!r}"
-        columns[name] = meaning
+    zones, stamps = set(), set[tuple[str, Stamp]]()
+    for logger in loggers:
+        start = _date(logger, "date_from") or "1800"
+        if (offset := logger.get("offset_from_utc_hrs")) is not None:
+            zones.add((start, f"{float(offset):+g}"))
+        if (end := logger.get("timestamp_is_end_of_period")) is not None:
+            stamps.add((start, "end" if end else "start"))
+    points, columns = location["measurement_point"], dict[str, list[Configuration]]()
+    corrected = {(p["measurement_type_id"], p.get("height_m")) for p in points}
+    for point in points:
+        raw = (
+            f"motion_corrected_{point['measurement_type_id']}",
+            point.get("height_m"),
+        ) in corrected
+        for name, configuration in _columns(point, raw):
+            columns.setdefault(name, []).append(configuration)
+    datums = {p.get("height_reference_id") for p in points if "wind" in p["measurement_type_id"]}
     return Location(
-        columns,
-        frozenset(f"{float(offset):+g}" for offset in offsets),
-        frozenset("end" if end else "start" for end in ends),
+        {name: sorted(own, key=lambda c: c.start) for name, own in columns.items()},
+        sorted(zones),
+        sorted(stamps),
         _number(location.get("latitude_ddeg")),
         _number(location.get("longitude_ddeg")),
         _KINDS.get(location.get("measurement_station_type_id")),
-        moved,
-        [found for point in location["measurement_point"] for found in _certificates(point)],
+        datums - {None, "ground_level", "sea_level", "mean_sea_level"},
+        [found for point in points for found in _certificates(point)],
     )
 
 
-def _columns(point: Any) -> list[tuple[str, str, Meaning]]:
-    """Date from, column name and meaning for each of a measurement point's configurations."""
-    mounts = sorted(point.get("mounting_arrangement") or [], key=lambda m: str(m.get("date_from")))
-    bearing = _number(mounts[-1].get("boom_orientation_deg")) if mounts else None
+def _date(entry: Any, key: str) -> str:
+    """As on the logger's clock, which the model's dates are, whatever suffix they have."""
+    text = str(entry.get(key) or "")[:19]
+    return text and f"{moment(text):%Y-%m-%dT%H:%M:%S}"
+
+
+def _columns(point: Any, raw: bool) -> list[tuple[str, Configuration]]:
+    """The columns of a measurement point's configurations; `raw` ones give way to others."""
+    mounts = sorted(point.get("mounting_arrangement") or [], key=lambda m: _date(m, "date_from"))
     sensor = Meaning(
         quantity=_QUANTITIES.get(point["measurement_type_id"]),
         height=_number(point.get("height_m")) or None,
-        bearing=None if bearing is None else bearing % 360,
         sensor=str(point["name"]),
+        lesser=raw,
+        vague=raw and point["measurement_type_id"] == "wind_direction",
     )
     found = []
     for config in _configurations(point):
@@ -123,7 +150,14 @@ def _columns(point: Any) -> list[tuple[str, str, Meaning]]:
                 meaning = replace(
                     sensor, quantity=None if column.get("is_ignored") else "availability"
                 )
-            found.append((str(config.get("date_from")), column["column_name"].lower(), meaning))
+            name, (start, stop) = column["column_name"].lower(), (_date(config, k) for k in _DATES)
+            # A boom that is turned begins a period of its own.
+            turns = [t for m in mounts if start < (t := _date(m, "date_from")) < (stop or "9")]
+            for first, last in pairwise([start, *turns, stop]):
+                held = [m for m in mounts if _date(m, "date_from") <= first] or mounts[:1]
+                bearing = _number(held[-1].get("boom_orientation_deg")) if held else None
+                own = replace(meaning, bearing=None if bearing is None else bearing % 360)
+                found.append((name, Configuration(first, last, own)))
     return found
 
 
@@ -141,9 +175,7 @@ def _certificates(point: Any) -> Iterator[Certificate]:
             for line in sensor.get("calibration") or []
             if line.get("slope") and line.get("measurement_type_id") in (None, "wind_speed")
         ]
-        starts, stops = (
-            [o[k] for o in (config, sensor) if o.get(k)] for k in ("date_from", "date_to")
-        )
+        starts, stops = ([o[k] for o in (config, sensor) if o.get(k)] for k in _DATES)
         start, stop = max(starts, default=None), min(stops, default=None)
         if not lines or not _number(config.get("slope")) or (start and stop and start >= stop):
             continue

@@ -11,13 +11,23 @@ from longwind.core.errors import InputError
 from longwind.core.messages import Option, Part
 from longwind.core.timestamps import DAY, MINUTE
 from longwind.io import vocabulary
-from longwind.io.dates import NO_TIME, SECOND, Dates, from_parts, parse_dates, with_clock
+from longwind.io.dates import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    NO_TIME,
+    SECOND,
+    Dates,
+    from_parts,
+    parse_dates,
+    with_clock,
+)
 from longwind.io.layout import kind
 from longwind.io.numbers import Column, is_text
 from longwind.io.remarks import listed
 from longwind.io.sheet import Sheet
 from longwind.io.vocabulary import fold
 
+TYPICAL_YEAR = "That is no record of real dates: use the series from which it was made."
 _CALENDAR = ("year", "month", "day", "doy")
 _IN_ORDER = ("year", "month", "day", "hour", "minute", "second")
 # Short names need the right neighbour: elsewhere DD is a direction and M is fog.
@@ -36,6 +46,12 @@ _CLOCK_TITLE = re.compile(
 def find_stamps(sheet: Sheet, named: str | None) -> tuple[list[str], Dates]:
     """The timestamp columns, among those `named` by the user if any, and what they may mean."""
     names = _named(sheet, named) if named else list(sheet.columns)
+    first, last = (sum(kind(cell) in ("date", "stamp") for cell in sheet.row(n)) for n in (0, -1))
+    across = sum(kind(own) in ("date", "stamp") for own in sheet.written.values())
+    if max(first, across) > 2 and not last:
+        raise InputError(
+            f"{sheet.source}: its dates run across the top. Transpose it, to a row for each date."
+        )
     parts = _parts(sheet, names)
     complete = "year" in parts and ("doy" in parts or {"month", "day"} <= set(parts))
     date, timed = _date_column(sheet, names, forced=bool(named))
@@ -49,6 +65,8 @@ def find_stamps(sheet: Sheet, named: str | None) -> tuple[list[str], Dates]:
         calendar = {role: name for role, name in parts.items() if role in _CALENDAR}
         used = list(calendar.values())
         dates = from_parts({role: sheet.numbers(name)[0] for role, name in calendar.items()})
+        if (dates.readings[""] == NO_TIME).all() and _true_cause(sheet, names, []):
+            raise _no_stamps(sheet, names, bool(named))
     others = [name for name in names if name not in used]
     clock = None if timed and dates is None else _clock_column(sheet, others, parts, bool(named))
     if dates is None:
@@ -101,7 +119,7 @@ def _date_column(sheet: Sheet, names: list[str], forced: bool) -> tuple[str | No
     merits = {}
     for position, name in enumerate(names):
         title = fold(f"{name} {sheet.labels[name]}")
-        titled = vocabulary.TIME.occur_in(title)
+        titled = vocabulary.TIME.occur_in(title) or title.strip() in ("month", "monat")
         if position >= 40 and not titled:
             continue
         cells = [cell for cell in sheet.sample(name) if cell]
@@ -163,6 +181,22 @@ def _filled_down(column: Column) -> Column:
     return pc.fill_null_forward(pc.if_else(pc.equal(column, ""), None, column))
 
 
+def _true_cause(sheet: Sheet, names: list[str], cells: list[str]) -> str | None:
+    """Why a table that has times of a kind has no timestamps."""
+    parts = _parts(sheet, names)
+    dated = [cell for cell in cells if kind(cell) in ("date", "stamp")]
+    if "year" in parts:
+        dated.append(sheet.sample(parts["year"])[0])
+    for year in re.findall(r"(?<!\d)\d{4}(?!\d)", " ".join(dated)):
+        if not FIRST_YEAR <= int(year) <= LAST_YEAR:
+            return (
+                f"its dates are in the year {year}, and only {FIRST_YEAR} to {LAST_YEAR} are read."
+            )
+    if {"month", "day"} <= set(parts) and "year" not in parts:
+        return f"its rows have a month and a day but no year, as a typical year has. {TYPICAL_YEAR}"
+    return None
+
+
 def _no_stamps(sheet: Sheet, names: list[str], named: bool) -> InputError:
     cells = [cell for name in names[:4] for cell in sheet.sample(name)[:1]]
     if rounded := next((c for c in cells if re.fullmatch(r"\d[.,]\d+E\+\d+", c)), None):
@@ -170,6 +204,8 @@ def _no_stamps(sheet: Sheet, names: list[str], named: bool) -> InputError:
             f"{sheet.source}: a spreadsheet has rounded the timestamps to numbers such as "
             f"{rounded}. Use the original file."
         )
+    if cause := _true_cause(sheet, names, cells):
+        return InputError(f"{sheet.source}: {cause}")
     naming: list[Part] = ["Name the column or columns with ", Option("time")]
     if sheet.container != "DataFrame":
         naming += [", or the line of names with ", Option("header_line")]

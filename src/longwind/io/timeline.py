@@ -19,6 +19,7 @@ from longwind.core.timestamps import (
     HOUR,
     MINUTE,
     YEAR,
+    commonest,
     from_nanoseconds,
     infer_step,
     nanoseconds,
@@ -53,9 +54,10 @@ def offset_minutes(text: str) -> int | None:
         return None
     sign, hours, minutes, fraction = match.groups("0")
     total = 60 * (int(hours) + float(fraction.replace(",", "."))) + int(minutes)
-    if total > 14 * 60 or total % 15 or int(minutes) > 59:
+    odd = abs(total - round(total)) > 0.01 or (not sign and total % 15)
+    if total > 14 * 60 or odd or int(minutes) > 59:
         return None
-    return int(-total if sign == "-" else total)
+    return round(-total if sign == "-" else total)
 
 
 def find_zone(text: str) -> dt.tzinfo | None:
@@ -82,11 +84,14 @@ def parse_zone(text: str) -> dt.tzinfo:
     return zone
 
 
-def clock_to_utc(clock: Ints, zone: dt.tzinfo, source: str, remarks: Remarks) -> Ints:
+def clock_to_utc(
+    clock: Ints, zone: dt.tzinfo, source: str, remarks: Remarks, filled: Bools | bool = True
+) -> Ints:
     """UTC for readings of a local clock [ns], which are in the order of the file's rows.
 
     The order tells the two passes through autumn's repeated hour apart. Readings that fill the
-    hour which spring skips show that the clock does not follow the zone.
+    hour which spring skips show that the clock does not follow the zone, if they are `filled` with
+    values.
     """
     if (fixed := zone.utcoffset(None)) is not None:
         return clock - pd.Timedelta(fixed).value
@@ -99,6 +104,7 @@ def clock_to_utc(clock: Ints, zone: dt.tzinfo, source: str, remarks: Remarks) ->
     one, other = utc(True, "shift_forward"), utc(False, "shift_forward")
     early, late = np.minimum(one, other), np.maximum(one, other)
     skipped = utc(True, "NaT") == pd.NaT.value
+    skipped &= filled
     if skipped.any() and np.isin(early[skipped], early[~skipped]).any():
         first = local[skipped][0]
         winter = dt.timezone((first - pd.Timedelta(days=2)).tz_localize(zone).utcoffset())
@@ -213,11 +219,17 @@ def snapped(stamps: Ints, remarks: Remarks) -> Ints:
     return stamps - error * near
 
 
+def require_span(stamps: Ints, step: float, source: str) -> None:
+    """Refuse timestamps that span too many years or steps."""
+    span = int(stamps.max()) - int(stamps.min())
+    require_within(source, span / YEAR, MAX_YEARS, "years between its timestamps")
+    require_within(source, span / step, MAX_STEPS, "steps from start to end")
+
+
 def find_step(stamps: Ints, stated: float | None, source: str, remarks: Remarks) -> int:
     """The step [ns]: the `stated` one [min], or the commonest gap."""
     rising = distinct(stamps)
-    span = int(rising[-1]) - int(rising[0])
-    require_within(source, span / YEAR, MAX_YEARS, "years between its timestamps")
+    require_span(rising, YEAR, source)
     gaps = np.diff(rising)
     if stated is None:
         step = infer_step(from_nanoseconds(rising)).value
@@ -234,20 +246,20 @@ def find_step(stamps: Ints, stated: float | None, source: str, remarks: Remarks)
                 Option("step", int(stated) if stated % 1 == 0 else stated),
                 f" does not fit {source}, whose timestamps are mostly closer or in milliseconds.",
             )
-    require_within(source, span / step, MAX_STEPS, "steps from start to end")
+    require_span(rising, step, source)
     minutes = f"{step / MINUTE:g} min"
     if step >= 28 * DAY:
         remarks += warning(
             "read.coarse_step", "Values are monthly or rarer, too coarse for most methods."
         )
-    elif (off := gaps % step != 0).any():
+    elif (off := rising % step != commonest(rising % step)).any():
         reason = warning("read.off_step", f"timestamps off the step of {minutes}", *set_by("step"))
         with in_terminal():  # the released key has the flag, whoever reads it
             key = spell([f"stamps off the step of {minutes} (", Option("step"), ")"])
-        remarks.count(reason, off.sum(), _text(rising[1:][off][0]), key)
+        remarks.count(reason, off.sum(), _text(rising[off][0]), key)
     elif stated is None and _has_coarser_stretch(gaps, step):
         remarks += warning(
-            "read.changing_step",
+            "read.longer_step",
             f"Part of the record has a longer step than {minutes}; there, each value is taken to "
             f"cover only {minutes}.",
         )

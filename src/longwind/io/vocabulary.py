@@ -33,6 +33,7 @@ _SPELLINGS = {
         "0.1m/s", "speed", 0.1
     ): rf"(?:0[.,]1|1/10|tenths?(?: of)?)\s*{_METRES}|dm/s|{_METRES} ?[x*] ?10(?!\d)",
     Unit("cm/s", "speed", 0.01): rf"cm{_PER_SECOND}",
+    Unit("mm/s", "speed", 0.001): rf"mm{_PER_SECOND}",
     Unit("m/s", "speed"): _METRES,
     Unit("km/h", "speed", 1 / 3.6): (
         rf"k(?:m|ilomet(?:er|re)s?){_HOURLY}|km[ _]?h(?:-1)?|km?ph|км/ч"
@@ -188,11 +189,11 @@ OTHER = Words(
     "ti z cnr snr qc qn qa ind gen fan run cnt num sample samples err flag flags code id time date "
     "slope "
     "offset ratio diff delta vert yaw wave waves swell current ship bias rmse valid sum "
-    "total cube cubed turb avail points pts ctime",
+    "total cube cubed turb avail points pts ctime smd unused spare",
     "vertical vertikal turbul turbint rotor generator sound friction shear veer count packets "
     "availab status qualit kvalit calidad chill power energy batter uncertain error weibull "
     "inflow upflow water radia comment indicator sector nacelle_dir nacelle_pos to_direction "
-    "neutral",
+    "neutral moisture deficit not_used notused 品質 均質 质量 质控",
 )
 #: Temperatures and pressures that are not those of the air at the site.
 NOT_AIR = Words(

@@ -7,18 +7,21 @@ from functools import cache
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from longwind.core.errors import InputError, unknown_name
+from longwind.core.errors import InputError, require_choice, unknown_name
 from longwind.core.messages import as_messages, note
 from longwind.core.turbine import PowerCurve, RatioCurve, Turbine
 from longwind.io.curves import SUFFIXES, read_turbine
+from longwind.io.options import ReadOptions
 
 CREDIT = (
     "Turbine data: the OpenEnergy database's wind turbine library, as distributed with "
-    "windpowerlib 0.2.2 (MIT licence, © oemof developer group), and Mosshammer (2016)."
+    "windpowerlib 0.2.2 (MIT licence, © oemof developer group); NREL's turbine-models 0.2.2 (BSD "
+    "licence, © Alliance for Sustainable Energy); and Mosshammer (2016)."
 )
 
 
@@ -28,6 +31,7 @@ def find_turbine(
     nameplate: float | None = None,
     diameter: float | None = None,
     table: int | None = None,
+    **options: Any,
 ) -> Turbine:
     """Find a turbine type in the catalogue, read it from a file, or make it from a power curve.
 
@@ -43,6 +47,9 @@ def find_turbine(
         The rotor diameter [m], likewise.
     table : int, optional
         Which table of a ``.wtg`` file to use, from 1; by default the first nearest 1.225 kg/m³.
+    **options
+        For a table: ``sheet``, ``encoding``, ``separator``, ``decimal`` and ``header_line``, as
+        `longwind.read` takes them.
 
     Returns
     -------
@@ -56,10 +63,13 @@ def find_turbine(
     """
     if table is not None and not (names_a_file(name) and str(name).lower().endswith(".wtg")):
         raise InputError("'table' chooses within a .wtg file, and this turbine is not one.")
+    for key in options:
+        require_choice("option", key, ("sheet", "encoding", "separator", "decimal", "header_line"))
+    reading = ReadOptions.from_keywords(**options)
     if isinstance(name, PowerCurve | pd.DataFrame):
-        turbine = read_turbine(name, nameplate, diameter, table)
+        turbine = read_turbine(name, nameplate, diameter, table, reading)
     elif isinstance(name, str | PathLike) and names_a_file(name):
-        turbine = read_turbine(Path(name), nameplate, diameter, table)
+        turbine = read_turbine(Path(name), nameplate, diameter, table, reading)
     elif isinstance(name, str | Turbine):
         turbine = _listed(name) if isinstance(name, str) else name
         turbine = replace(
@@ -165,6 +175,17 @@ def _catalogue() -> dict[str, Turbine]:
             diameter=float(row["rotor_diameter"]),
         )
         for row in packaged_rows("thesis_curves.csv")
+    ]
+    turbines += [
+        Turbine(
+            name=row["turbine_type"],
+            curve=PowerCurve(*(np.array(row[key].split(), float) for key in ("speed", "power"))),
+            nameplate=float(row["nameplate"]),
+            manufacturer=row["manufacturer"],
+            diameter=float(row["rotor_diameter"]),
+            hub_heights=tuple(map(float, row["hub_height"].split())),
+        )
+        for row in packaged_rows("reference_curves.csv")
     ]
     turbines.sort(key=lambda turbine: (turbine.manufacturer.casefold(), turbine.name))
     named = {turbine.name: turbine for turbine in turbines}

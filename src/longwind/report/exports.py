@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import unicodedata
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -196,10 +197,12 @@ def _binned(speed: Floats, direction: Floats, weight: Floats) -> tuple[Floats, F
 
 
 def _layouts(top: float) -> Iterator[Floats]:
-    for width in (1.0, 0.5, 0.1, 0.04):
-        from_zero = width * np.arange(1, top // width + 3)
-        for calm_bin in ([], [0.01]):
-            for edges in (from_zero, from_zero - width / 2):
+    """At most 50 bins, as WindFarmer allows. The usual edges come first, then shifted ones."""
+    shifts = [0, 0.5, *(n / 40 for n in range(1, 40) if n != 20)]
+    for width in (max(1.0, math.ceil(top / 46)), 0.5):
+        for shift in shifts if top < 47 * width else ():
+            edges = width * (np.arange(1, top // width + 3) - shift)
+            for calm_bin in ([], [0.01]):
                 yield np.append(calm_bin, edges).round(2)
 
 

@@ -1,13 +1,18 @@
 """Putting a run's files into a folder, all or none, without harming any other file."""
 
+import hashlib
+import json
 import os
 import shutil
+import tempfile
 import time
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from longwind.core.errors import InputError
 from longwind.core.messages import Option
@@ -16,6 +21,8 @@ from longwind.core.stored import checksum
 ANOTHER_FOLDER = ("Choose another folder with ", Option("out"), ".")
 _EARLIER = "earlier-"
 _ABANDONED_AFTER = 3600  # seconds
+_WAIT = 600  # seconds
+_JOURNAL = ".moves.json"
 
 
 def among(inputs: Iterable[Path], paths: Iterable[Path]) -> list[Path]:
@@ -36,10 +43,30 @@ def _identity(path: Path) -> object:
 
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
-    """An empty hidden folder inside `folder`. A failure removes what was created for it."""
+    """An empty hidden folder inside `folder`. A failure removes what was created for it.
+
+    A second writer waits for the first, and the files of one that was killed are put back.
+    """
+    key = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:32]
+    lock = FileLock(Path(tempfile.gettempdir(), f"longwind-{key}.lock"), _WAIT, mode=0o666)
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(lock)
+        except Timeout as error:
+            raise InputError(
+                f"Another run has been writing to {folder} for {_WAIT} s.", remedy=ANOTHER_FOLDER
+            ) from error
+        except (OSError, NotImplementedError):
+            pass  # Where no lock can be had, one writer must still be able to work.
+        yield stack.enter_context(_stage(folder))
+
+
+@contextmanager
+def _stage(folder: Path) -> Iterator[Path]:
     stage = folder / f".longwind-{uuid.uuid4().hex[:12]}"
     created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     try:
+        _undo_killed(folder)
         stage.mkdir(parents=True)
         yield stage
         shutil.rmtree(stage, ignore_errors=True)
@@ -56,6 +83,22 @@ def staging(folder: Path) -> Iterator[Path]:
                 f"Cannot write to {folder}: {cause}.", remedy=ANOTHER_FOLDER
             ) from error
         raise
+
+
+def _undo_killed(folder: Path) -> None:
+    """Take back the moves of a run that was killed among them."""
+    for journal in folder.glob(f".longwind-*/{_JOURNAL}"):
+        with suppress(ValueError):
+            moves = [(folder / old, folder / new) for old, new in json.loads(journal.read_bytes())]
+            if all(path.parent in (folder, journal.parent) for move in moves for path in move):
+                _move_back(moves)
+        shutil.rmtree(journal.parent)
+
+
+def _move_back(moves: list[tuple[Path, Path]]) -> None:
+    for source, target in reversed(moves):
+        if os.path.lexists(target) and not os.path.lexists(source):
+            target.replace(source)
 
 
 def _clear_abandoned(folder: Path) -> None:
@@ -88,7 +131,11 @@ def publish(stage: Path, names: list[str], earlier: Mapping[str, str]) -> list[P
                 raise _locked(old, error) from error
             moves.append((old, stage / (_EARLIER + name) if ours else _free_name(old)))
     kept = [target for _, target in moves if target.parent == folder]
-    _move_all([*moves, *((stage / name, folder / name) for name in names)], folder)
+    moves += [(stage / name, folder / name) for name in names]
+    journal = [[str(path.relative_to(folder)) for path in move] for move in moves]
+    (stage / _JOURNAL).write_text(json.dumps(journal), encoding="ascii")
+    _move_all(moves, folder)
+    (stage / _JOURNAL).unlink()
     return kept
 
 
@@ -105,9 +152,7 @@ def _move_all(moves: list[tuple[Path, Path]], folder: Path) -> None:
             begun.append((source, target))
             source.replace(target)
     except BaseException as error:
-        for source, target in reversed(begun):
-            if not os.path.lexists(source):
-                target.replace(source)
+        _move_back(begun)
         if isinstance(error, OSError):
             raise _locked(folder / begun[-1][0].name, error) from error
         raise

@@ -11,7 +11,7 @@ from longwind.core.series import Record
 from longwind.io.grid import cache
 from longwind.io.grid.containers import grid_kind
 from longwind.io.grid.extract import read_layout
-from longwind.io.grid.fields import GridLayout
+from longwind.io.grid.fields import GridLayout, OnePlaceError
 from longwind.io.grid.grid import Grid
 from longwind.io.grid.mesh import LatLon, Mesh
 
@@ -39,7 +39,10 @@ def product_key(path: Path) -> Hashable:
         first, changed, layout = _first_of_series[series]
         if first.stat().st_mtime_ns == changed:
             return layout
-    layout, _ = _describe(path)
+    try:
+        layout, _ = _describe(path)
+    except OnePlaceError:
+        return series
     _first_of_series[series] = (path.absolute(), path.stat().st_mtime_ns, layout)
     return layout
 

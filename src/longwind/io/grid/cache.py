@@ -29,7 +29,7 @@ from longwind.core.stored import check_header, header, to_json, write_atomically
 from longwind.io.grid.containers import ZIP_FAULTS, naming
 
 #: Raise this whenever an entry's form, or the way in which files are read, changes.
-CACHE_VERSION = 2
+CACHE_VERSION = 3
 _KIND = "grid-cache"
 #: Folders go after this many days without use, or after one day once the cache is this large.
 _KEEP_DAYS, _KEEP_BYTES = 30, 5 * 10**9

@@ -20,11 +20,20 @@ YEARS = (1800, 2200)
 WIND = ("u", "v", "speed", "direction")
 
 
+class OnePlaceError(InputError):
+    """A file that holds the series of a mast, lidar or buoy, and no grid."""
+
+
 class Field(NamedTuple):
-    """A quantity at a height [m]: ``u``, ``v``, or one of `longwind.core.series.Quantity`."""
+    """A quantity at a height [m]: ``u``, ``v``, `TURN`'s, or a `longwind.core.series.Quantity`."""
 
     quantity: str
     height: float | None
+
+
+#: How far a projection's y axis lies clockwise from north [degrees], for winds along its axes.
+#: Where that is not known, it is infinite.
+TURN = Field("turn", None)
 
 
 class Piece(NamedTuple):
@@ -77,7 +86,8 @@ class Request(NamedTuple):
     def locate(self, product: str, latitudes: Floats, longitudes: Floats) -> tuple[Ints, Ints]:
         """The row and column of each node along a file's own axes."""
         layout = GridLayout(product, Mesh.of(latitudes, longitudes))
-        if layout != self.layout:
+        products = {product, self.layout.product} - {"gridded"}
+        if layout.mesh != self.layout.mesh or len(products) > 1:
             raise InputError(
                 f"it holds {layout}, but {self.example} holds {self.layout}. Files whose grids "
                 "differ cannot be joined: give them as separate references."
@@ -98,8 +108,13 @@ _STEMS = {
     "temperature": "t|tmp|temperature|air_temperature",
 }
 _WHOLE_NAMES = {
-    **dict.fromkeys(("sp", "ps", "var134", "surface_air_pressure"), Field("pressure", 0.0)),
-    **dict.fromkeys(("fsr", "z0m", "var244", "surface_roughness_length"), Field("roughness", None)),
+    **dict.fromkeys(
+        ("sp", "ps", "var134", "surface_pressure", "surface_air_pressure"), Field("pressure", 0.0)
+    ),
+    **dict.fromkeys(
+        ("fsr", "z0m", "var244", "surface_roughness_length", "forecast_surface_roughness"),
+        Field("roughness", None),
+    ),
     "disph": Field("displacement_height", None),
     # ECMWF's parameter numbers, as CDO names the variables of a converted GRIB file.
     "var165": Field("u", 10.0),
@@ -124,7 +139,7 @@ def identify(
     A bare number from 250 up is a height only if the long name confirms it, because MERRA's
     ``U250`` is the wind at 250 hPa.
     """
-    name, long_name = name.lower(), long_name.lower()
+    name, long_name = name.lower().removeprefix("var_"), long_name.lower()  # NCAR's VAR_100U
     if known := _WHOLE_NAMES.get(name) or _WHOLE_NAMES.get(standard_name):
         return known
     # "10 min mean" and "(interval: 10 min)" speak of a duration, not of a minimum.

@@ -64,7 +64,15 @@ class _Message:
             for key in ("latitudes", "longitudes")
         )
         places = np.zeros((len(north), len(east)), np.intp)
-        places[rows, columns] = np.arange(len(rows))
+        order = np.arange(len(rows))
+        if self.text("alternativeRowScanning") == "1":
+            # Every other line runs backwards, which ecCodes' coordinates may not show.
+            along = rows if self.text("jPointsAreConsecutive") == "1" else columns
+            lines = along.reshape(-1, along.max() + 1)
+            if (lines == lines[0]).all():
+                order = order.reshape(lines.shape)
+                order[1::2] = order[1::2, ::-1].copy()
+        places[rows, columns] = order.ravel()
         return "ERA5" if self.text("centre") == "ecmf" else "gridded", north, east, places
 
     def values(self, places: Ints) -> Floats:

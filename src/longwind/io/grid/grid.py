@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from longwind.core.arrays import Floats
-from longwind.core.directions import from_components, to_components
+from longwind.core.directions import from_components, normalise, to_components
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, note, set_by, warning
 from longwind.core.parallel import track
@@ -19,7 +19,7 @@ from longwind.core.timestamps import from_nanoseconds, infer_step
 from longwind.io.grid import cache
 from longwind.io.grid.containers import naming
 from longwind.io.grid.extract import extract_all
-from longwind.io.grid.fields import WIND, Field, GridLayout, Request
+from longwind.io.grid.fields import TURN, WIND, Field, GridLayout, Request
 from longwind.io.grid.join import Join, NodeSeries
 from longwind.io.grid.mesh import LatLon, Node, Stencil
 
@@ -185,14 +185,16 @@ def _channels(
             speed, direction = from_components(mean(u), mean(v))
             label = "direction" if key.height is None else f"direction_{key.height:g}m"
             yield channel(f"{name},{names[north]}", "speed"), speed
-            yield channel(label, "direction"), direction
+            turn = mean(_at_nodes(nodes, TURN)) if TURN in names else np.zeros(1)
+            if np.isfinite(turn).any():
+                yield channel(label, "direction"), normalise(direction + turn)
         elif key.quantity == "speed" and north not in names:
             speeds = _at_nodes(nodes, key)
             yield channel(name, "speed"), np.maximum(mean(speeds), 0.0)
             if vane in names:
                 u, v = to_components(speeds, _at_nodes(nodes, vane))
                 yield channel(names[vane], "direction"), from_components(mean(u), mean(v))[1]
-        elif key.quantity not in WIND:
+        elif key.quantity not in WIND and key != TURN:
             values = _at_nodes(nodes, key)
             site = mean(values)
             if key.quantity in ("roughness", "displacement_height"):
@@ -223,6 +225,14 @@ def _findings(
         raise InputError(
             "every wind value is missing at a node that the site needs.",
             remedy=["If the product covers only land or sea, try ", nearest, "."],
+        )
+    if TURN in nodes[0].names and np.isinf(_at_nodes(nodes, TURN)).any():
+        messages.append(
+            warning(
+                "grid.unknown_axes",
+                "the winds lie along the axes of a projection that the file does not describe, or "
+                "that is neither Lambert's nor polar stereographic, so they give no direction.",
+            )
         )
     for name, count in lacking.items():
         if count:

@@ -12,7 +12,7 @@ from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, warning
 from longwind.core.series import Stamp
-from longwind.core.timestamps import from_nanoseconds, infer_step
+from longwind.core.timestamps import commonest, from_nanoseconds, infer_step
 from longwind.io.grid.extract import Extraction
 from longwind.io.grid.fields import PRELIMINARY, WIND, Field, monthly_means
 
@@ -210,7 +210,7 @@ def _require_hours(seconds: Ints, names: dict[Field, str]) -> None:
 def _gaps(seconds: Ints, counts: dict[str, int]) -> Iterator[Message]:
     """Warn of missing steps, which are added to `counts`, and of timestamps off the usual step."""
     step = _step_of(seconds)
-    whole, rest = np.divmod(np.diff(seconds), step)
+    whole, phase = np.diff(seconds) // step, seconds % step
     if missing := int(np.maximum(whole - 1, 0).sum()):
         counts["missing steps"] = missing
         present = np.unique(seconds // _DAY)
@@ -219,7 +219,7 @@ def _gaps(seconds: Ints, counts: dict[str, int]) -> Iterator[Message]:
             counts["missing days"] = days
             when = f", with {days:,} missing day{'s' * (days > 1)} ({_days_text(absent * _DAY)})"
         yield warning("grid.gaps", f"{missing:,} steps are missing and stay gaps{when}.")
-    if len(odd := seconds[1:][rest != 0]):
+    if len(odd := seconds[phase != commonest(phase)]):
         yield warning(
             "grid.uneven_steps",
             f"{len(odd):,} timestamps break the usual step of {step / 60:g} min (on "

@@ -10,7 +10,7 @@ import numpy as np
 from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 from longwind.io.grid import fields
-from longwind.io.grid.fields import SLAB, WIND, Field, GridLayout, Piece, Request
+from longwind.io.grid.fields import SLAB, TURN, WIND, Field, GridLayout, Piece, Request
 from longwind.io.grid.mesh import Mesh
 from longwind.io.grid.netcdf_header import Header, Layer, open_header, unpack
 
@@ -45,6 +45,11 @@ def pieces(path: Path, name: str, request: Request, unused: set[str]) -> Iterato
             boxes = boxes or _boxes(
                 *request.locate(header.product, header.latitudes, header.longitudes)
             )
+            east = np.array([node.longitude for node in request.nodes])
+            if field.quantity == "u" and (turn := header.turn(variable, east)) is not None:
+                seconds, stamp = header.times
+                turns = np.repeat(turn[:, None], seconds.size, axis=1).astype(np.float32)
+                yield Piece(TURN, "turn", stamp, seconds.ravel(), ranks.ravel(), turns)
             for steps, raw in _slabs(variable, header, fixed, boxes):
                 values = (unpack(variable, raw) * factor + offset).astype(np.float32)
                 seconds, stamp = header.times

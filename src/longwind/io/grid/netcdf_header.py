@@ -5,12 +5,10 @@ import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import cftime
 import netCDF4
 import numpy as np
 
@@ -18,7 +16,16 @@ from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.errors import InputError
 from longwind.io.grid import classic
 from longwind.io.grid.containers import damaged
-from longwind.io.grid.fields import PRELIMINARY, WIND, YEARS, Field, conversion, monthly_means
+from longwind.io.grid.fields import (
+    PRELIMINARY,
+    WIND,
+    Field,
+    OnePlaceError,
+    conversion,
+    identify,
+    monthly_means,
+)
+from longwind.io.grid.netcdf_times import decode
 
 # The NetCDF library is not safe in threads.
 _LIBRARY = threading.RLock()
@@ -31,41 +38,29 @@ _AXES = {
     "time": (("valid_time", "time"), r"\w+ since .*"),
 }
 _MERRA_VARIABLES = {"u50m", "v50m", "disph", "z0m"}
-_ECMWF_VARIABLES = {"u100", "v100", "u10", "v10", "100u", "10u", "fsr", "sp", "var165", "var246"}
+# Any model may call its wind u10, but not by these names: ECMWF's own, ARCO's and NCAR's.
+_ECMWF_VARIABLES = re.compile(
+    r"[uv]100|100?[uv]|fsr|sp|expver|var(165|246)|100?m_u_component_of_wind|var_100?u"
+)
 _PRESSURE_LEVELS = re.compile(r"pressure_level|isobaric.*|plev|lev|level|model_level|hybrid")
 
-_UNITS = re.compile(
-    r"\s*(?P<unit>[a-z]+?)s?\s+since\s+(?P<year>\d{1,4})-(?P<month>\d\d?)-(?P<day>\d\d?)"
-    r"(?:[\st_]+(?P<hour>\d\d?)(?::(?P<minute>\d\d?)(?::(?P<second>\d\d?(?:\.\d*)?))?)?)?"
-    r"\s*(?:z|utc|gmt)?\s*(?:(?P<sign>[+-]?)(?P<ahead>\d\d?):?(?P<ahead_minutes>\d\d)?)?\s*"
-)
-_SECONDS = {
-    **dict.fromkeys(("day", "d"), 86400.0),
-    **dict.fromkeys(("hour", "hr", "h"), 3600.0),
-    **dict.fromkeys(("minute", "min"), 60.0),
-    **dict.fromkeys(("second", "sec", "s"), 1.0),
-    "millisecond": 1e-3,
-    "microsecond": 1e-6,
-    "nanosecond": 1e-9,
-}
-#: What blurred timestamps are rounded to [s].
-_GRAINS = (1, 60, 300, 600, 1800)
-_JULIAN_DAY_1970 = 2440588
-_EARLIEST, _LATEST = (datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in YEARS)
 
 #: A field, the index along each of its variable's further dimensions, and its steps' ranks.
 Layer: TypeAlias = tuple[Field, dict[str, int], Ints]
 
 
 @contextmanager
-def open_header(path: Path, name: str) -> Iterator["Header"]:
-    """Open the file at `path`, which the user knows as `name`."""
+def open_header(path: Path, name: str, *, series: bool = False) -> Iterator["Header"]:
+    """Open the file at `path`, which the user knows as `name`, as a grid or as one `series`."""
     try:
         with _LIBRARY, netCDF4.Dataset(path) as dataset:
             dataset.set_auto_maskandscale(False)
             if dataset.data_model.startswith("NETCDF3"):
                 _require_whole(path)
-            yield Header(dataset, name)
+            header = Header(dataset, name)
+            if header.one_place and not series:
+                raise OnePlaceError("it holds the series of one place, and no grid.")
+            yield header
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError, TypeError, LookupError) as error:
@@ -89,6 +84,9 @@ class Header:
     ----------
     node_dimensions : tuple of str
         The dimensions of latitude and longitude; ``""`` for a scalar coordinate.
+    one_place : bool
+        Whether the file is a mast's or a buoy's, whose position is absent, moves, or stands beside
+        variables that no model has. The position is then the median one, or NaN.
     time_dimensions : tuple of str
         Usually one; none for a single step, and two for forecasts converted from GRIB.
     """
@@ -100,6 +98,16 @@ class Header:
             [name, *(str(getattr(dataset, key, "")) for key in ("Filename", "ShortName"))]
         )
         north, east, self._time = map(self._axis, _AXES)
+        if self._time is None:
+            raise self._lacks("time")
+        self.time_dimensions: tuple[str, ...] = self._time.dimensions
+        self.node_dimensions: tuple[str, ...] = ("", "")
+        self.one_place = self._is_one_place(north, east)
+        if self.one_place:
+            self.latitudes, self.longitudes = map(_median, (north, east))
+            return
+        if north is None or east is None:
+            raise self._lacks("latitude" if north is None else "longitude")
         shared = set(north.dimensions) & set(east.dimensions)
         if max(north.ndim, east.ndim) > 1 or shared:
             if max(north.size, east.size) > 1:
@@ -107,10 +115,8 @@ class Header:
                     "its nodes do not lie on rows of latitude and columns of longitude. Regrid "
                     "it, for example with 'cdo remapbil', or cut out the one node that you want."
                 )
-            self.node_dimensions: tuple[str, ...] = ("", "")
         else:
             self.node_dimensions = tuple("".join(axis.dimensions) for axis in (north, east))
-        self.time_dimensions: tuple[str, ...] = self._time.dimensions
         self.latitudes, self.longitudes = (_numbers(a, _MAX_AXIS).ravel() for a in (north, east))
 
     def _axis(self, axis: str) -> Any:
@@ -121,14 +127,62 @@ class Header:
         for variable in self._variables.values():
             if re.fullmatch(units, str(getattr(variable, "units", "")).lower()):
                 return variable
+        return None
+
+    def _lacks(self, axis: str) -> InputError:
         known = ", ".join(list(self._dataset.variables)[:30]) or "none"
-        remedy = "" if axis == "time" else " Add one, or save a single series as CSV."
-        raise InputError(f"it has no {axis} coordinate; its variables are: {known}.{remedy}")
+        return InputError(f"it has no {axis} coordinate; its variables are: {known}.")
+
+    def _is_one_place(self, north: Any, east: Any) -> bool:
+        if len(self.time_dimensions) != 1:
+            return False
+        variables = self.data_variables()
+        if north is None or east is None:
+            sizes = {n: len(self._dataset.dimensions[n]) for v in variables for n in v.dimensions}
+            wide = [
+                name
+                for name, size in sizes.items()
+                if size > 1 and name not in self.time_dimensions
+            ]
+            return not any(re.fullmatch(r"(?i)[xy]|r?lat.*|r?lon.*|south_north", n) for n in wide)
+        if north.dimensions == east.dimensions == self.time_dimensions:
+            return True
+        named = (identify(v.name, str(getattr(v, "standard_name", ""))) for v in variables)
+        windy = any(re.search("(?i)wind_?speed|wspd", variable.name) for variable in variables)
+        modelled = any(field and field.quantity in ("u", "v", "speed") for field in named)
+        measured = "timeseries" in str(getattr(self._dataset, "featureType", "")).lower()
+        return north.size == east.size == 1 and windy and (measured or not modelled)
+
+    def turn(self, variable: Any, longitudes: Floats) -> Floats | None:
+        """`TURN` at some longitudes, if a wind component lies along a projection's axis."""
+        words = f"{variable.name} {getattr(variable, 'standard_name', '')}".lower()
+        if not re.search(r"[xy]_wind|grid_(east|north)ward", words):
+            return None
+        mapping: Any = self._variables.get(str(getattr(variable, "grid_mapping", "")).lower())
+        kind = getattr(mapping, "grid_mapping_name", "")
+        if kind in ("latitude_longitude", "mercator") or (not kind and all(self.node_dimensions)):
+            return None
+        with suppress(AttributeError):
+            if kind == "lambert_conformal_conic":
+                one, two = np.radians(np.resize(mapping.standard_parallel, 2))
+                cone, meridian = np.sin(one), mapping.longitude_of_central_meridian
+                if one != two:
+                    spans = np.tan(np.pi / 4 + np.array([two, one]) / 2)
+                    cone = np.log(np.cos(one) / np.cos(two)) / np.log(spans[0] / spans[1])
+            elif kind == "polar_stereographic":
+                cone = np.sign(mapping.latitude_of_projection_origin)
+                meridian = mapping.straight_vertical_longitude_from_pole
+            else:
+                raise AttributeError(kind)
+            return cone * ((longitudes - meridian + 180) % 360 - 180)
+        return np.full(len(longitudes), np.inf)
 
     @cached_property
     def product(self) -> str:
         """``ERA5``, ``MERRA``, ``MERRA-2`` or ``gridded``, going by the variables first."""
-        if not _ECMWF_VARIABLES.isdisjoint(self._variables):
+        if self.one_place:
+            return "gridded"
+        if any(map(_ECMWF_VARIABLES.fullmatch, self._variables)):
             return "ERA5" if getattr(self._dataset, "GRIB_centre", "ecmf") == "ecmf" else "gridded"
         if not _MERRA_VARIABLES.isdisjoint(self._variables) or "MERRA" in self._title.upper():
             gaps = np.abs(np.diff(self.longitudes[:2]))
@@ -140,7 +194,10 @@ class Header:
             return "MERRA-2"
         origin = [getattr(self._dataset, key, "") for key in ("GRIB_centre", "history")]
         is_ecmwf = re.search(r"ecmf|grib_to_netcdf|era5", f"{origin} {self._title}".lower())
-        return "ERA5" if is_ecmwf or "ws100" in self._variables else "gridded"
+        usual = getattr(self._variables.get("u10"), "long_name", "") == "10 metre U wind component"
+        usual |= "u10" in self._variables and bool({"t2m", "valid_time"} & self._variables.keys())
+        usual &= getattr(self._dataset, "GRIB_centre", "ecmf") == "ecmf"
+        return "ERA5" if is_ecmwf or usual or "ws100" in self._variables else "gridded"
 
     @cached_property
     def times(self) -> tuple[Ints, str]:
@@ -153,20 +210,21 @@ class Header:
         if not seconds.size:
             raise InputError("it has no time steps. Download it again.")
         self._require_valid_times()
+        bounds = self._dataset.variables.get(getattr(self._time, "bounds", None))
+        if bounds is not None and bounds.shape == (*seconds.shape, 2):
+            edges = decode(_numbers(bounds, 2 * _MAX_STEPS), units, calendar)
+            starts, ends = edges.min(axis=-1), edges.max(axis=-1)
+            if (starts < ends).all():
+                marks = "end" if (seconds == ends).all() else "centre"
+                return starts, "start" if (seconds == starts).all() else marks
         if self.product == "ERA5":
             return seconds, "instant"
         if self.product != "gridded":
             if (seconds % 3600 == 1800).all():
                 return seconds - 1800, "centre"
             return seconds, "instant" if re.search(r"inst\d_|M2I\d", self._title) else "start"
-        bounds = self._dataset.variables.get(getattr(self._time, "bounds", None))
-        if bounds is not None and bounds.shape == (*seconds.shape, 2):
-            edges = decode(_numbers(bounds, 2 * _MAX_STEPS), units, calendar)
-            starts, ends = edges.min(axis=-1), edges.max(axis=-1)
-            if (seconds == starts).all():
-                return starts, "start"
-            return starts, "end" if (seconds == ends).all() else "centre"
-        instant = any(
+        # Models write u10 as an instant.
+        instant = "u10" in self._variables or any(
             "time: point" in str(getattr(variable, "cell_methods", ""))
             or getattr(variable, "GRIB_stepType", "") == "instant"
             for variable in self.data_variables()
@@ -280,6 +338,14 @@ def _numbers(variable: Any, limit: int) -> Floats:
     return unpack(variable, np.atleast_1d(values))
 
 
+def _median(variable: Any) -> Floats:
+    """Of a position that may be absent, or have gaps."""
+    if variable is None:
+        return np.array([np.nan])
+    values = unpack(variable, np.atleast_1d(_numbers(variable, _MAX_STEPS)))
+    return np.array([np.median(known) if len(known := values[np.isfinite(values)]) else np.nan])
+
+
 def unpack(variable: Any, raw: Floats) -> Floats:
     """Apply the variable's own missing codes and packing, which differ from file to file."""
     own = {name: variable.getncattr(name) for name in variable.ncattrs()}
@@ -295,19 +361,23 @@ def unpack(variable: Any, raw: Floats) -> Floats:
                 for code in np.asarray(own.get(name, ()), exact).flat:
                     missing |= raw == code
         values = packed * float(own.get("scale_factor", 1)) + float(own.get("add_offset", 0))
-        if not unsigned:
-            missing |= _invalid(own, raw, values)
+        missing |= _invalid(own, packed if unsigned else raw, values, raw.itemsize * unsigned)
     values[missing] = np.nan
     return values
 
 
-def _invalid(own: dict[str, Any], raw: Floats, values: Floats) -> Bools | bool:
-    """Values outside the valid range: of packed values, unless only it is in floating point."""
+def _invalid(own: dict[str, Any], raw: Floats, values: Floats, unsigned: int) -> Bools | bool:
+    """Values outside the valid range: of packed values, unless only it is in floating point.
+
+    If the values are `unsigned` in so many bytes, so are the limits.
+    """
     limits = np.ravel(own.get("valid_range", (own.get("valid_min"), own.get("valid_max"))))
     outside: Bools | bool = False
     for limit, beyond in zip(limits, (np.less, np.greater), strict=False):
         if (kind := np.asarray(limit).dtype.kind) in "iuf":
-            outside = outside | beyond(values if kind == "f" != raw.dtype.kind else raw, limit)
+            limit = int(limit) % 256**unsigned if unsigned and kind == "i" else limit
+            unpacked = kind == "f" and (unsigned or raw.dtype.kind != "f")
+            outside = outside | beyond(values if unpacked else raw, limit)
     return outside
 
 
@@ -320,41 +390,3 @@ def _version_ranks(versions: Any, size: int) -> Ints:
         values = np.atleast_1d(netCDF4.chartostring(values))
     is_preliminary = np.isin(values.astype(str), ("5", "5.0", "0005"))
     return np.broadcast_to(np.where(is_preliminary, PRELIMINARY, 0), size)
-
-
-def decode(values: Floats, units: str, calendar: str = "standard") -> Ints:
-    """Seconds since 1970 in UTC."""
-    match = _UNITS.fullmatch(units.lower())
-    if match and match["unit"] == "month":
-        raise monthly_means()
-    if not match or match["unit"] not in _SECONDS:
-        raise InputError(f"its time units, {units!r}, are not like 'hours since 1900-01-01'.")
-    kind: Any = calendar.lower()
-    if kind not in ("standard", "gregorian", "proleptic_gregorian"):
-        raise InputError(f"its calendar is {calendar!r}, whose days are not real dates.")
-    year, month, day = map(int, match.group("year", "month", "day"))
-    try:
-        # The ordinal is a Julian day number, which also serves origins before 1582.
-        days = cftime.datetime(year, month, day, calendar=kind).toordinal()
-    except ValueError as error:
-        raise InputError(f"its time units, {units!r}, count from an impossible date.") from error
-    hour, minute, second, ahead, ahead_minutes = (
-        float(part or 0)
-        for part in match.group("hour", "minute", "second", "ahead", "ahead_minutes")
-    )
-    zone = (60 * ahead + ahead_minutes) * (-1 if match["sign"] == "-" else 1)
-    origin = (days - _JULIAN_DAY_1970) * 86400 + hour * 3600 + (minute - zone) * 60 + second
-    unit = _SECONDS[match["unit"]]
-    seconds = origin + values.astype(float) * unit
-    if not ((seconds >= _EARLIEST) & (seconds < _LATEST)).all():
-        raise InputError(
-            f"its time axis has timestamps that are missing or outside the years {YEARS[0]} to "
-            f"{YEARS[1]} ({values.min():g} to {values.max():g} {units})."
-        )
-    # Fractions of a day are often written with too few digits to give the second.
-    blur = 60 if unit == 86400 else 1
-    if values.dtype.kind == "f" and values.itemsize == 4 and values.size:
-        blur = max(blur, np.spacing(np.abs(values).max()) * unit)
-    if (grain := next((grain for grain in _GRAINS if grain >= blur), None)) is None:
-        raise InputError(f"its time axis ({units}) has too few digits to tell the hour.")
-    return np.round(seconds / grain).astype(np.int64) * grain

@@ -20,7 +20,7 @@ def files(result: Simulation) -> Writers:
     tables = {
         "power.csv": (result.power, 2),
         "long_run.csv": (result.long_run_power if grows else None, 2),
-        "regions.csv": (result.regions, 1),
+        "regions.csv": (result.regions.rename(columns={"time": "time (region)"}), 1),
         "plants.csv": (result.plants, 5),
         "statistics.csv": (result.statistics, 6),
         "stations.csv": (result.stations, 5),
