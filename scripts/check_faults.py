@@ -2,7 +2,7 @@
 
     python scripts/check_faults.py DATA [--cases 40] [--seed 0]
 
-DATA is as for calibrate_uncertainty.py, with the reanalysis benchmark's records. Each case takes a
+DATA is as for accuracy.py. Each case takes a
 campaign at random, spoils it at a random date and size, and compares the result with the unspoiled
 one. The unspoiled campaigns show how often a warning is false.
 """

@@ -22,7 +22,7 @@ def test_json_alone_is_printed_with_the_fixed_keys(cli, sample_data, tmp_path):
     result = json.loads(done.stdout)
     assert result == json.loads((tmp_path / "result.json").read_bytes())
     assert (result["method"], result["method_settings"]["seed"]) == ("auto", 2)
-    assert 0.01 < result["uncertainty"]["correction"] < 0.02
+    assert 0.01 < result["uncertainty"]["correction"] < 0.025
     assert result["uncertainty"]["other"] == {"flow": 0.03}
     assert [entry["correlation"] > 0.7 for entry in result["references"]] == [True, True]
     assert abs(result["references"][0]["shift_minutes"]) <= 60

@@ -105,6 +105,8 @@ def test_the_settings_file_is_plain_and_repeats_the_run(files, tmp_path):
     assert (stored["period"], stored["site"]["metadata"]) == ("2016:2017-09-30", "../mast.json")
     assert (tmp_path / "out" / stored["turbine"]).resolve() == files["turbine"]
     assert stored["uncertainty_constants"].keys() == {
+        "seasons_model",
+        "drift_sheltered",
         "sampling",
         "seasons",
         "seasons_weak",

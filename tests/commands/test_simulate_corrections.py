@@ -53,11 +53,11 @@ def test_production_alone_gives_four_variants_and_the_true_wind(run):
 
 def test_held_out_scores_have_not_seen_their_weeks(run):
     odd = INDEX.isocalendar()["week"].to_numpy(dtype=int) % 2 == 1
-    result = run({"power_kw": PLAIN * np.where(odd, 0.9, 0.6)})
+    result = run({"power_kw": (PLAIN * np.where(odd, 0.9, 0.6))["2020":]})
     assert scores(result, "held-out", "hour", "ratio")["power"] == pytest.approx(1.5)
     assert scores(result, "fitted", "hour", "ratio")["power"] == pytest.approx(1)
     assert "even weeks" in result.checks[0].labels["held-out"]
-    half = run({"power_kw": TRUE[odd]})
+    half = run({"power_kw": TRUE[odd]["2020":]})
     assert scores(half, "held-out", "day", "n")["both"] > 150
 
 

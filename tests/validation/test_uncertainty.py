@@ -9,6 +9,7 @@ from pytest import approx
 from synthetic_wind import red_noise, reference_wind, site_wind
 
 import longwind as lw
+from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.exceedance import Uncertainty
 from longwind.validation.uncertainty import CorrectionUncertainty
 
@@ -46,7 +47,7 @@ def test_it_falls_with_the_length_of_the_campaign():
 
 def test_two_winters_count_as_uneven_seasons_unless_the_method_follows_them():
     site = campaign(18, start="2013-10")
-    assert correct(site, method="variance-ratio").uncertainty.parts.seasons > 0.005
+    assert correct(site, method="variance-ratio").uncertainty.parts.seasons > 0.002
     assert correct(site, method="bias-month").uncertainty.parts.seasons < 1e-6
 
 
@@ -110,7 +111,7 @@ def test_users_set_constants_and_add_terms():
     plain = correct(campaign(12)).uncertainty
     own = correct(
         campaign(12),
-        uncertainty_constants={"drift": 0, "sampling": 0, "seasons": 0, "seasons_weak": 0},
+        uncertainty_constants=dict.fromkeys(UncertaintyConstants.model_fields, 0),
         measurement_uncertainty=0.03,
         other_uncertainty={"flow": 0.04},
         interannual_variability=0,

@@ -18,6 +18,7 @@ from typing import Any
 COMMANDS = {
     "inspect": "Show what is understood of a file, and what cleaning would remove.",
     "correct": "Correct measurements to the long term (MCP), with an uncertainty.",
+    "operational": "Give a running farm's long-term yield from its production.",
     "compare": "Cross-validate methods on campaigns cut from long records.",
     "simulate": "Turn weather into bias-corrected power, for a turbine or a fleet.",
     "synthesize": "Draw many plausible years of hourly wind and farm power.",

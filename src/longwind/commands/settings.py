@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, ValidationInfo
 from pydantic.fields import FieldInfo
 
 from longwind.core.paths import user_path
-from longwind.core.settings import FileOrData, Settings, flag_of, located, option
+from longwind.core.settings import FileOrData, Flag, Settings, flag_of, located, option, share
 
 
 def _turbine(given: Any, info: ValidationInfo) -> Any:
@@ -19,6 +19,15 @@ def _turbine(given: Any, info: ValidationInfo) -> Any:
     return located(given, info) if is_file else given
 
 
+def _sigma(share: float) -> float:
+    if not 0 <= share <= 0.4:
+        raise ValueError(f"give a fraction from 0 to 0.4 (0.02 is 2 %), not {share:g}")
+    return share
+
+
+#: A modest share, such as an uncertainty, and the flag that also takes it in percent.
+Sigma: TypeAlias = Annotated[float, AfterValidator(_sigma)]
+SHARE = Flag("SHARE", parse=share)
 #: A catalogue name, the file of a power curve, or from Python the turbine or its curve.
 TurbineLike: TypeAlias = Annotated[Any, AfterValidator(_turbine)]
 #: Minutes by which a site's clock is ahead of its reference's.

@@ -5,7 +5,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from longwind.core.arrays import Ints
+from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 
 MINUTE = 60 * 10**9
@@ -107,3 +107,34 @@ def time_blocks(index: pd.DatetimeIndex, length: int) -> Ints:
 def equal_blocks(size: int, count: int) -> Ints:
     """The block of each of `size` steps, cut into `count` runs of equal length."""
     return np.arange(size) * count // size
+
+
+def positions(stamps: Ints, wanted: Ints) -> Ints:
+    """Where each of `wanted` stands among the rising `stamps`, if it is one of them."""
+    return np.minimum(np.searchsorted(stamps, wanted), len(stamps) - 1)
+
+
+def values_at(stamps: Ints, values: Floats, wanted: Ints) -> Floats:
+    """`values` at the `wanted` timestamps, NaN where the rising `stamps` lack one."""
+    if not len(stamps):
+        return np.full(len(wanted), np.nan)
+    position = positions(stamps, wanted)
+    return np.where(stamps[position] == wanted, values[position], np.nan)
+
+
+def values_later(stamps: Ints, values: Floats, lag: int) -> Floats:
+    """`values` at `lag` [ns] after each timestamp, NaN where there is no such timestamp."""
+    step = int(stamps[1] - stamps[0]) if len(stamps) > 1 else 0
+    if not step or lag % step or not is_regular(stamps, step):
+        return values_at(stamps, values, stamps + lag)
+    steps = int(np.clip(lag // step, -len(values), len(values)))
+    padded = np.pad(values, abs(steps), constant_values=np.nan)
+    return padded[abs(steps) + steps :][: len(values)]
+
+
+def interval_values(stamps: Ints, values: Floats, step: int) -> Floats:
+    """The mean of each interval's two bounding instants, or the one that exists."""
+    after = values_later(stamps, values, step)
+    return np.where(
+        np.isnan(after), values, np.where(np.isnan(values), after, (values + after) / 2)
+    )

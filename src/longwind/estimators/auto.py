@@ -12,7 +12,15 @@ from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.directions import sector_of
 from longwind.core.messages import Option, note
 from longwind.core.series import WindSeries
-from longwind.core.timestamps import DAY, HOUR, YEAR, calendar_months, hours_of_day, nanoseconds
+from longwind.core.timestamps import (
+    DAY,
+    HOUR,
+    YEAR,
+    calendar_months,
+    hours_of_day,
+    nanoseconds,
+    values_later,
+)
 from longwind.estimators import cycles
 from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
 from longwind.estimators.description import Description
@@ -26,7 +34,7 @@ from longwind.estimators.scatter import (
     variance_curve,
 )
 from longwind.estimators.veer import window_sums
-from longwind.prepare.pairing import Pairs, values_later
+from longwind.prepare.pairing import Pairs
 
 _ORDERS = np.arange(1, 9)
 _ANGLES = np.outer(np.radians(np.arange(360)), _ORDERS)
@@ -131,6 +139,11 @@ class Auto(ScatteringEstimator):
     trend_share : float, default 0.3
         The share of a reference station's trend that is taken as its own drift, and is not passed
         on to a site that is a station too [-]. 0 switches it off.
+    slow_gain : float, default 0.5
+        After a part year against a model, how much more closely the site's seasons and years follow
+        the model's than its single steps do, for each part of the variance that the fit misses [-].
+    seasonal_damping : float, default 1.2
+        Likewise, how much weaker the site's seasons are, where steps are of 3 hours or less [-].
 
     Notes
     -----
@@ -144,8 +157,8 @@ class Auto(ScatteringEstimator):
 
     .. math:: \hat y = (r \, s + d) \, g
 
-    where s is a seasonal factor, d the residuals' diurnal cycle, and g the allowance for a
-    station's drift. Scatter then puts back the variance that the regression left unexplained.
+    where s is a seasonal factor, d the residuals' diurnal cycle, and g the allowance for
+    other years. Scatter then puts back the variance that the regression left unexplained.
     The method is longwind's own; the reference is for ridge regression.
 
     References
@@ -168,6 +181,8 @@ class Auto(ScatteringEstimator):
     several_references = True
     seasonal_bias: Annotated[float, Field(ge=0, le=0.5)] = 0.08
     trend_share: Annotated[float, Field(ge=0, le=1)] = 0.3
+    slow_gain: Annotated[float, Field(ge=0, le=2)] = 0.5
+    seasonal_damping: Annotated[float, Field(ge=0, le=2)] = 1.2
 
     @property
     def stepwise(self) -> bool:
@@ -218,21 +233,41 @@ class Auto(ScatteringEstimator):
         self.parts_: list[Any] = []
         self._fit_directions(pairs)
         regressed, weights = self._fit_regressions(pairs)
-        likeness = min(1.0, np.var(pairs.y - regressed) / np.var(pairs.y) / _TYPICAL_UNEXPLAINED)
+        missed = float(np.var(pairs.y - regressed) / np.var(pairs.y))
+        likeness, other_years = min(1.0, missed / _TYPICAL_UNEXPLAINED), 1.0
         self.whole_year_ = cycles.has_seasonal_coverage(pairs)
         if self.whole_year_:
             season = cycles.measured_season(pairs, regressed)
         else:
-            season = self.seasonal_bias * likeness * cycles.inferred_season(pairs, weights)
+            season, other_years = self._against_a_model(pairs, weights, likeness * min(missed, 0.4))
+            season += self.seasonal_bias * likeness * cycles.inferred_season(pairs, weights)
         days = cycles.days_of_year(pairs.index)
         self.season_ = (1 + season) / np.average(1 + season[days], weights=regressed + 1e-9)
         expected = regressed * self.season_[days]
         self.diurnal_cycle_ = cycles.diurnal_cycle(pairs, pairs.y - expected, self.whole_year_)
         expected = np.maximum(expected + self._diurnal(pairs.index), 0.0)
-        self._fit_drift(pairs, weights * self.trend_share * likeness)
+        self._fit_drift(pairs, weights * self.trend_share * likeness, other_years)
 
         self._fit_scatter(pairs, regressed, expected)
         self._note_allowances(pairs)
+
+    def _against_a_model(
+        self, pairs: Pairs, weights: Floats, missed: float
+    ) -> tuple[Floats, float]:
+        """A share to add on each day of the year, and a factor outside a part-year campaign.
+
+        A model's errors from hour to hour flatten the regression, but average out over months. Its
+        seasons, though, are stronger than a mast's, whose wind the ground slows most in winter.
+        """
+        size = missed * float(weights @ [cycles.aloft(series) for series in pairs.references])
+        regressed = self._regression(pairs.references) if size else np.zeros(0)
+        usual = cycles.usual_season(pairs.references[0].index, regressed) if size else None
+        if usual is None or not regressed[pairs.rows].any():
+            return np.zeros(cycles.DAYS), 1.0
+        level = usual[cycles.days_of_year(pairs.index)].mean()
+        damping = self.seasonal_damping * (pairs.site.step.value <= 3 * HOUR)
+        season = size * (self.slow_gain - damping) * np.log(usual / level)
+        return season, float(level / regressed[pairs.rows].mean()) ** (size * self.slow_gain)
 
     def _fit_scatter(self, pairs: Pairs, regressed: Floats, expected: Floats) -> None:
         residuals = pairs.y - expected
@@ -291,15 +326,22 @@ class Auto(ScatteringEstimator):
         shares = np.maximum(shares, 0.0)
         return np.maximum(expected, 0.0), shares / max(shares.sum(), 1e-9)
 
-    def _fit_drift(self, pairs: Pairs, shares: Floats) -> None:
-        """The drift runs through the campaign's middle, and stops at the reference's ends."""
+    def _fit_drift(self, pairs: Pairs, shares: Floats, other_years: float) -> None:
+        """The drift runs through the campaign's middle, and stops at the reference's ends.
+
+        Outside the campaign, the factor for `other_years` joins it.
+        """
         trends = [
             cycles.station_trend(s) if share and cycles.are_stations(pairs.site, s) else 0.0
             for s, share in zip(pairs.references, shares, strict=True)
         ]
         ends = nanoseconds(pairs.references[0].index)[[0, -1]] / YEAR
-        middle = np.mean(nanoseconds(pairs.index) / YEAR)
-        self.drift_ = np.array([ends, 1 - float(shares @ trends) * (ends - middle)])
+        campaign = nanoseconds(pairs.index) / YEAR
+        edges = campaign[[0, 0, -1, -1]] + [-1e-6, 0, 0, 1e-6]
+        times = np.unique([*ends, *edges])
+        outside = np.interp(times, edges, [other_years, 1, 1, other_years])
+        drift = 1 - float(shares @ trends) * (times - campaign.mean())
+        self.drift_ = np.array([times, drift * outside])
 
     def _note_allowances(self, pairs: Pairs) -> None:
         reference = pairs.references[0]
@@ -317,7 +359,19 @@ class Auto(ScatteringEstimator):
                     *(Option("kind", "station", "reference"), " and ", Option("height"), "."),
                 )
             )
-        if not self.whole_year_ and np.ptp(self.season_):
+        stations = any(cycles.are_stations(pairs.site, series) for series in pairs.references)
+        if not (self.whole_year_ or stations) and np.ptp(self.season_) + np.ptp(self.drift_[1]):
+            index = reference.index
+            effect = cycles.long_term_effect(reference, self._season(index) * self._drift(index))
+            self.notes_.append(
+                note(
+                    "fit.part_year_allowance",
+                    f"auto changed the mean by {100 * effect:+.1f} % for how a mast's seasons and "
+                    "years usually follow a reanalysis's, which a part year does not show.",
+                    "The settings slow_gain=0 and seasonal_damping=0 switch that off.",
+                )
+            )
+        if stations and not self.whole_year_ and np.ptp(self.season_):
             effect = cycles.long_term_effect(reference, self._season(reference.index))
             self.notes_.append(
                 note(
@@ -327,7 +381,7 @@ class Auto(ScatteringEstimator):
                     "The setting seasonal_bias=0 switches that off.",
                 )
             )
-        if np.ptp(self.drift_[1]):
+        if stations and np.ptp(self.drift_[1]):
             effect = cycles.long_term_effect(reference, self._drift(reference.index))
             self.notes_.append(
                 note(
@@ -351,6 +405,11 @@ class Auto(ScatteringEstimator):
         return self._by_part(references, Auto._expected)
 
     def _expected(self, references: Sequence[WindSeries]) -> Floats:
+        index = references[0].index
+        speed = self._regression(references) * self._season(index)
+        return np.maximum(speed + self._diurnal(index), 0.0) * self._drift(index)
+
+    def _regression(self, references: Sequence[WindSeries]) -> Floats:
         index, served = references[0].index, self.serving_[present_sets(references)]
         speed = np.empty(len(index))
         for bits in np.flatnonzero(np.bincount(served)):
@@ -359,8 +418,7 @@ class Auto(ScatteringEstimator):
                 for n in in_set(int(bits), len(references))
             )
             np.copyto(speed, self.offset_[bits] + sum(parts), where=served == bits)
-        speed = np.maximum(speed, 0.0) * self._season(index)
-        return np.maximum(speed + self._diurnal(index), 0.0) * self._drift(index)
+        return np.maximum(speed, 0.0)
 
     def _draw(self, references: Sequence[WindSeries], expected: Floats) -> Floats:
         return self._by_part(references, lambda fit, own: fit._own_draw(own, expected))

@@ -21,13 +21,13 @@ from longwind.core.messages import Message, as_messages
 from longwind.core.series import SeriesLike, WindSeries, as_series, wind_frame
 from longwind.core.statistics import clip_keeping_sums
 from longwind.core.stored import plain, to_json, write_atomically
-from longwind.core.timestamps import calendar_months, nanoseconds
+from longwind.core.timestamps import calendar_months, nanoseconds, values_at
 from longwind.core.turbine import PowerCurve
 from longwind.estimators.description import Description, describe, merged_docstring
 from longwind.estimators.settings import check_settings
 from longwind.estimators.storage import is_built_in, to_document
 from longwind.estimators.veer import fit_veer
-from longwind.prepare.pairing import Pairs, align_references, apply_time_shift, pair, values_at
+from longwind.prepare.pairing import Pairs, align_references, apply_time_shift, pair
 
 References: TypeAlias = SeriesLike | Sequence[SeriesLike]
 _Item = TypeVar("_Item")

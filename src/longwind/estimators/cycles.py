@@ -64,6 +64,32 @@ def inferred_season(pairs: Pairs, weights: Floats) -> Floats:
     return (site - reference) / (site + reference + 0.1) * (_YEAR_TURN / winter).imag
 
 
+def usual_season(index: pd.DatetimeIndex, speed: Floats) -> Floats | None:
+    """A record's mean speed by day of the year, in two harmonics; None under a year."""
+    days, valid = days_of_year(index), ~np.isnan(speed)
+    counts = np.bincount(days[valid], minlength=DAYS)
+    if np.count_nonzero(counts) < 330:
+        return None
+    waves = [part(_YEAR_TURN**n) for n in (1, 2) for part in (np.real, np.imag)]
+    basis, seen = np.column_stack([np.ones(DAYS), *waves]), counts > 0
+    means = group_mean(speed, days, DAYS)[seen]
+    usual = basis @ np.linalg.lstsq(basis[seen], means, rcond=None)[0]
+    return usual if usual.min() > 0 else None
+
+
+def aloft(reference: WindSeries) -> float:
+    """How free a reference is of the ground's warming, from 0 to 1, going by its diurnal cycle.
+
+    A measured reference is as exposed to that as the site is.
+    """
+    if reference.kind not in (None, "reanalysis"):
+        return 0.0
+    if reference.step.value > 3 * HOUR:
+        return 1.0
+    amplitude = _diurnal_amplitude(hours_of_day(reference.index), reference.speed)
+    return float(np.interp(amplitude, [0.08, 0.14], [1.0, 0.0]))
+
+
 def is_low(site: WindSeries) -> bool:
     """Whether the site is known to be a low mast."""
     return site.height is not None and site.height <= LOW_MAST

@@ -12,11 +12,18 @@ from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, note, warning
 from longwind.core.period import Period
 from longwind.core.series import WindSeries, wind_frame
-from longwind.core.timestamps import HOUR, MONTH_NAMES, from_nanoseconds, nanoseconds, period_text
+from longwind.core.timestamps import (
+    HOUR,
+    MONTH_NAMES,
+    from_nanoseconds,
+    nanoseconds,
+    period_text,
+    values_at,
+)
 from longwind.core.wind_tables import coverage, valid_steps, years_of_data
 from longwind.estimators.availability import best_reference_subsets, in_set
 from longwind.estimators.base import Estimator, predict_series
-from longwind.prepare.pairing import Pairs, values_at
+from longwind.prepare.pairing import Pairs
 from longwind.prepare.references import ReferenceSummary
 
 SHORT_REFERENCE_YEARS = 10

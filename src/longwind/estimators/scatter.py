@@ -12,10 +12,10 @@ from longwind.core.arrays import Floats
 from longwind.core.climate import group_mean
 from longwind.core.series import WindSeries
 from longwind.core.statistics import ar1, correlation
-from longwind.core.timestamps import HOUR, equal_blocks, nanoseconds
+from longwind.core.timestamps import HOUR, equal_blocks, nanoseconds, values_later
 from longwind.estimators.base import Estimator
 from longwind.estimators.settings import Seed
-from longwind.prepare.pairing import Pairs, values_later
+from longwind.prepare.pairing import Pairs
 
 #: The time in which the slow part of the residuals forgets, about that of a weather system [ns].
 _SLOW = 36 * HOUR

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 FIT_VERSION = 2
 #: The keys that version 2 added, as a fit of version 1 would have had them.
 _ADDED: dict[str, Any] = {"references_as_given_": None, "parts_": []}
+#: Settings that version 1 lacks, and that take no part in a prediction.
+_ONLY_IN_FITTING = {"slow_gain", "seasonal_damping"}
 
 
 def is_built_in(kind: type) -> bool:
@@ -56,6 +58,7 @@ def restore(model: "Estimator", document: dict[str, Any]) -> "Estimator":
     missing = stored.keys() - learnt.keys()
     if is_built_in(type(model)):
         missing |= model.settings().keys() - document["settings"].keys()
+        missing -= _ONLY_IN_FITTING if document["format_version"] == 1 else set()
     if missing:
         raise InputError(f"it lacks {', '.join(sorted(missing))}.")
     for key in (key for key in learnt if key.endswith("_")):

@@ -37,9 +37,14 @@ def long_term_from_months(site: Floats, index: Floats, form: IndexForm = "whole"
             f"some energy in the reference, and there are {np.count_nonzero(index > 0)}."
         )
     if form == "regression":
-        slope = np.nan_to_num(Moments.of(index, site).slope("linear")[0])
-        return float(site.mean() + slope * (1 - index.mean()))
+        return index_line(site, index)[0]
     return float(site.mean() / index.mean() if form == "whole" else np.mean(site / index))
+
+
+def index_line(site: Floats, index: Floats) -> tuple[float, float]:
+    """The least-squares line's value at an index of 1, and its slope."""
+    slope = float(np.nan_to_num(Moments.of(index, site).slope("linear")[0]))
+    return float(site.mean() + slope * (1 - index.mean())), slope
 
 
 def scale_and_offset(

@@ -1,6 +1,7 @@
 """Measured production: its tables, monthly ones too, their intervals and their units."""
 
 import re
+from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from longwind.core.arrays import Ints
-from longwind.core.errors import InputError
-from longwind.core.messages import Message, note
+from longwind.core.arrays import Floats, Ints
+from longwind.core.errors import InputError, require_choice
+from longwind.core.messages import Message, Option, note, set_by, warning
 from longwind.core.settings import in_memory
 from longwind.core.timestamps import (
     DAY,
@@ -18,6 +19,7 @@ from longwind.core.timestamps import (
     MONTH_NAMES,
     from_nanoseconds,
     from_wall_clock,
+    interval_values,
     nanoseconds,
     wall_clock,
 )
@@ -80,7 +82,47 @@ def read_production(source: Source) -> TimeTable:
     def is_total(name: str) -> bool:
         return (unit_in(name) or source.unit or "").endswith("h")
 
-    return months or read_table(given, source, strict=True, role="production", is_total=is_total)
+    table = months or read_table(given, source, strict=True, role="production", is_total=is_total)
+    # Monthly values are too coarse for wind, of which the reader warns, but not for production.
+    return replace(table, messages=tuple(m for m in table.messages if m.code != "read.coarse_step"))
+
+
+def known_unit(unit: str | None) -> str | None:
+    """One of `UNITS`, in whatever case the user wrote it."""
+    unit = {name.lower(): name for name in UNITS}.get(str(unit).lower(), unit)
+    if unit is not None:
+        require_choice("unit", unit, UNITS)
+    return unit
+
+
+def kilowatts(
+    column: pd.Series,
+    unit: str | None,
+    table: TimeTable,
+    starts: Ints,
+    ends: Ints,
+    messages: list[Message],
+) -> Floats:
+    """The mean power of each interval, from a column in the user's `unit` or that of its name."""
+    values, named = column.to_numpy(dtype=float), unit_in(str(column.name))
+    if (unit := unit or named) is None:
+        raise InputError(
+            f"The column {column.name!r} of {table.source} names no unit.",
+            remedy=["Give ", Option("unit"), f", one of {', '.join(UNITS)}."],
+        )
+    if named not in (None, unit):
+        messages.append(
+            warning(
+                "production.unit",
+                f"The production was read in {unit}, but its column is named {column.name!r}.",
+                *set_by("unit"),
+            )
+        )
+    if unit.endswith("h"):
+        return values * UNITS[unit] * HOUR / (ends - starts)
+    if table.stamp == "instant":
+        values = interval_values(starts, values, table.step.value)
+    return values * UNITS[unit]
 
 
 def intervals(table: TimeTable, zone: tzinfo, messages: list[Message]) -> tuple[Ints, Ints]:

@@ -192,11 +192,12 @@ def by_wind_index(months: pd.DataFrame, whole: pd.Series, form: IndexForm) -> Lo
     r = correlation(power, index)
     years = whole.count() * infer_step(whole.index).value / HOUR / HOURS_IN_YEAR
     seen = len(set(calendar_months(months.index + pd.Timedelta(days=2))))
-    measured, warnings = float(power.mean()) * annual, tuple(_doubts(seen, years, r))
+    measured, warnings = float(power.mean()) * annual, tuple(doubt_index(seen, years, r))
     return LongTermProduction(forms[form], measured, form, forms, r, months, warnings)
 
 
-def _doubts(months: int, years: float, r: float) -> Iterator[Message]:
+def doubt_index(months: int, years: float, r: float) -> Iterator[Message]:
+    """Warn of few calendar `months` of production, few `years` of weather, or a low `r`."""
     if months < 12:
         yield warning(
             "production.part_year",

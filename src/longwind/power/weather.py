@@ -10,7 +10,7 @@ from longwind.core.arrays import Floats, Ints
 from longwind.core.errors import InputError
 from longwind.core.messages import Option
 from longwind.core.series import Channel, Quantity, Record
-from longwind.core.timestamps import nanoseconds
+from longwind.core.timestamps import interval_values, nanoseconds, values_at
 from longwind.power.air import (
     PLAUSIBLE,
     DensityLaw,
@@ -21,7 +21,6 @@ from longwind.power.air import (
 )
 from longwind.power.fleet.settings import Height, HeightMethod
 from longwind.power.height import between_levels, hourly_exponent, log_profile, power_law
-from longwind.prepare.pairing import interval_values, values_at
 
 _USED: tuple[Quantity, ...] = (
     "speed",

@@ -11,13 +11,12 @@ from longwind.core.arrays import Bools, Floats, Ints
 from longwind.core.messages import Message, Option, note, warning
 from longwind.core.series import Channel, Quantity, Record, WindSeries
 from longwind.core.settings import in_memory
-from longwind.core.timestamps import from_nanoseconds, nanoseconds
+from longwind.core.timestamps import from_nanoseconds, nanoseconds, values_at
 from longwind.io.exclusions import read_exclusions
 from longwind.io.remarks import listed
 from longwind.io.timeline import ELAPSED
 from longwind.io.vocabulary import fold
 from longwind.prepare.faults import out_of_range
-from longwind.prepare.pairing import values_at
 
 #: The remedy for a sensor that was faulty for a time.
 EXCLUDE = (Option("exclusions"), " leaves out a faulty period.")

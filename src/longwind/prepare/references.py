@@ -26,7 +26,37 @@ _FEWEST_PAIRS = 24
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ReferenceSummary:
+class CheckedReference:
+    """A cleaned reference and what its tests found; `ReferenceSummary` explains the fields."""
+
+    series: WindSeries
+    removed: dict[str, int]
+    correlation: float
+    check: ReferenceCheck
+    used: bool = True
+    left_out: bool = False
+
+    @property
+    def name(self) -> str:
+        """The source's short name."""
+        return self.series.source
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its entry in ``references`` of ``result.json``."""
+        return {
+            "name": self.name,
+            "speed_column": self.series.speed_column,
+            "height": self.series.height,
+            "used": self.used,
+            "left_out": self.left_out,
+            "correlation": self.correlation,
+            "removed": self.removed,
+            "consistency": self.check.to_dict(),
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ReferenceSummary(CheckedReference):
     """One reference, and how well it serves the site.
 
     Attributes
@@ -53,40 +83,21 @@ class ReferenceSummary:
         Its trend and likeliest step within the long-term period and the overlap.
     """
 
-    series: WindSeries
     extent: tuple[pd.Timestamp, pd.Timestamp]
-    removed: dict[str, int]
     search: ShiftSearch
     shift_minutes: float
-    correlation: float
     concurrent_mean: float
     long_term_mean: float
-    check: ReferenceCheck
-    used: bool = True
-    left_out: bool = False
-
-    @property
-    def name(self) -> str:
-        """The source's short name."""
-        return self.series.source
 
     def to_dict(self) -> dict[str, Any]:
         """Its entry in ``references`` of ``result.json``."""
-        return {
-            "name": self.name,
-            "speed_column": self.series.speed_column,
-            "height": self.series.height,
+        return super().to_dict() | {
             "first_utc": self.extent[0],
             "last_utc": self.extent[1],
-            "used": self.used,
-            "left_out": self.left_out,
-            "correlation": self.correlation,
             "shift_minutes": self.shift_minutes,
             "best_shift_minutes": minutes(self.search.best),
             "concurrent_mean_speed": self.concurrent_mean,
             "long_term_mean_speed": self.long_term_mean,
-            "removed": self.removed,
-            "consistency": self.check.to_dict(),
         }
 
 
@@ -139,14 +150,7 @@ def prepare_references(
     The pairs lack a reference that is left out. Data beyond the period and the site's dates take no
     part in anything.
     """
-    if np.isnan(period.cut(references[0]).speed).all():
-        raise InputError(
-            Option("period"),
-            f" holds no speed of {references[0].source}, which runs from "
-            f"{period_text(references[0].index)}.",
-        )
-    relevant = [_relevant(series, period, site.index, WIDEST_LAG) for series in references]
-    cleaned, removed = zip(*(clean_series(own, skip_checks) for own in relevant), strict=True)
+    cleaned, removed = clean_references(references, period, site.index, skip_checks)
     searches = [find_shift(site, series) for series in cleaned]
 
     def paired(numbers: list[int]) -> tuple[Pairs, list[float]]:
@@ -190,6 +194,24 @@ def prepare_references(
     return pairs, summaries
 
 
+def clean_references(
+    references: Sequence[WindSeries],
+    period: Period,
+    dates: pd.DatetimeIndex,
+    skip_checks: Sequence[str],
+) -> tuple[Sequence[WindSeries], Sequence[dict[str, int]]]:
+    """Each one within the period and around a record's `dates`, and what its rules removed."""
+    if np.isnan(period.cut(references[0]).speed).all():
+        raise InputError(
+            Option("period"),
+            f" holds no speed of {references[0].source}, which runs from "
+            f"{period_text(references[0].index)}.",
+        )
+    relevant = [_relevant(series, period, dates, WIDEST_LAG) for series in references]
+    cleaned, removed = zip(*(clean_series(own, skip_checks) for own in relevant), strict=True)
+    return cleaned, removed
+
+
 def _relevant(
     series: WindSeries, period: Period, site: pd.DatetimeIndex, margin: int = 0
 ) -> WindSeries:
@@ -205,7 +227,7 @@ def _relevant(
     )
 
 
-def check_references(references: Sequence[ReferenceSummary]) -> Iterator[Message]:
+def check_references(references: Sequence[CheckedReference]) -> Iterator[Message]:
     """What reading, cleaning and testing found. Faults of an unused reference do not matter."""
     first = next(reference for reference in references if not reference.left_out)
     if len(references) == 1 and not first.check.significant:

@@ -9,7 +9,7 @@ from longwind.core.settings import Settings
 
 
 class UncertaintyConstants(Settings):
-    """Calibrated on low Dutch masts by ``scripts/calibrate_uncertainty.py``.
+    """Calibrated against reanalyses and between Dutch stations by ``scripts/accuracy.py``.
 
     Attributes
     ----------
@@ -21,12 +21,18 @@ class UncertaintyConstants(Settings):
         The further such bias where the fit explains nothing of the daily means.
     drift : float
         One sigma of the slow drift between site and reference, as a fraction.
+    seasons_model : float
+        Against a model: a calendar month's bias, over the spread of the fit's half-monthly errors.
+    drift_sheltered : float
+        Against a model: the further drift of a site with a mean speed of 5 m/s, as a fraction.
     """
 
     sampling: NonNegativeFloat = 1.07
     seasons: NonNegativeFloat = 0.043
     seasons_weak: NonNegativeFloat = 0.23
     drift: NonNegativeFloat = 0.016
+    seasons_model: NonNegativeFloat = 0.6
+    drift_sheltered: NonNegativeFloat = 0.028
 
     @model_validator(mode="before")
     @classmethod

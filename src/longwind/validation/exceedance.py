@@ -279,7 +279,7 @@ def estimate_uncertainty(
         parts=parts,
         variability=variability,
         past_years=years_of_data(wind),
-        reference_consistency=max(_inconsistency(c, pairs.index, wind.index) for c in checks),
+        reference_consistency=max(inconsistency(c, pairs.index, wind.index) for c in checks),
         measurement=measurement,
         height=height,
         filling=filling,
@@ -310,7 +310,7 @@ def _single_results(
     return found
 
 
-def _inconsistency(
+def inconsistency(
     check: ReferenceCheck, campaign: pd.DatetimeIndex, period: pd.DatetimeIndex
 ) -> float:
     """One sigma for a reported step or trend, taken as likely to be a fault as to be climate."""

@@ -18,6 +18,7 @@ from longwind.core.climate import group_mean, month_weights
 from longwind.core.timestamps import DAY, month_numbers, nanoseconds, time_blocks
 from longwind.estimators.availability import in_set, present_sets
 from longwind.estimators.base import Estimator, expected_speed
+from longwind.estimators.cycles import aloft
 from longwind.estimators.description import describe
 from longwind.prepare.pairing import Pairs
 from longwind.validation.constants import UncertaintyConstants
@@ -28,6 +29,9 @@ _DRIFT_MONTHS = 60
 #: A fit to few days follows their weather, and its residuals no longer show it. One day is taken
 #: to err by this share, n days by 1/n of it.
 _ONE_DAY = 0.2
+#: The slower a site's wind than this [m/s], the more its surroundings and sensors count.
+_USUAL_SPEED = 5.0
+_SLOW_DAYS = 15
 
 
 @dataclass(frozen=True)
@@ -72,15 +76,19 @@ class UncertaintyTerms(NamedTuple):
     seasons: float
     seasons_weak: float
     drift: float
+    seasons_model: float
+    drift_sheltered: float
     fallback: float
 
     def uncertainty(self, constants: UncertaintyConstants) -> CorrectionUncertainty:
         """The named parts."""
-        seasons = constants.seasons * self.seasons, constants.seasons_weak * self.seasons_weak
+        size = {name: constant * getattr(self, name) for name, constant in constants}
         return CorrectionUncertainty(
-            sampling=constants.sampling * self.sampling,
-            seasons=math.hypot(*seasons, self.fallback),
-            drift=constants.drift * self.drift,
+            sampling=size["sampling"],
+            seasons=math.hypot(
+                size["seasons"], size["seasons_weak"], size["seasons_model"], self.fallback
+            ),
+            drift=math.hypot(size["drift"], size["drift_sheltered"]),
         )
 
 
@@ -100,22 +108,36 @@ def uncertainty_terms(
     unmeasured = math.sqrt(len(rows)) * float(np.linalg.norm(campaign - long_term))
     if describe(model).follows_seasons:
         campaign[rows] = month_weights(pairs.index, pairs.y)
-    months = month_numbers(first.index)
-    excess = np.bincount(months - months[0], campaign - long_term).astype(float)
+    seasons, drift = unevenness(first.index, campaign - long_term)
 
     fits = list(_serving_fits(model, pairs, expected, long_term))
-    folded = np.pad(excess, (0, -len(excess) % 12)).reshape(-1, 12).sum(axis=0)
-    seasons = _spread(folded, _SEASON_MONTHS, cycle=12)
     fallback = np.where(model.fallback_mask(pairs.references), long_term, 0.0)
     departure = np.nan_to_num(expected - pairs.y.mean() / pairs.x.mean() * first.speed)
+    # A measured reference shares part of the site's seasons and drift, and a model shares none.
+    modelled = min(map(aloft, pairs.references))
+    shelter = float(np.clip(_USUAL_SPEED / max(pairs.y.mean(), 0.1), 0.5, 2.5))
+    shown = modelled * (pairs.days >= 4 * _SLOW_DAYS)
+    slow = (
+        sum(share * _slow_spread(pairs, residuals) for share, residuals in fits) if shown else 0.0
+    )
+    unexplained = sum(share * _unexplained(pairs, residuals) for share, residuals in fits)
     return UncertaintyTerms(
         sampling=unmeasured * sum(s * _standard_error(pairs, r / pairs.y.mean()) for s, r in fits),
-        seasons=seasons,
-        seasons_weak=seasons
-        * sum(share * _unexplained(pairs, residuals) for share, residuals in fits),
-        drift=_spread(excess, _DRIFT_MONTHS),
+        seasons=seasons * (1 - 2 / 3 * shown),
+        seasons_weak=seasons * unexplained * (1 - shown),
+        drift=drift,
+        seasons_model=seasons * shown * slow * math.sqrt(shelter),
+        drift_sheltered=drift * modelled * shelter,
         fallback=abs(fallback @ departure) / max(long_term @ np.nan_to_num(expected), 1e-9),
     )
+
+
+def unevenness(index: pd.DatetimeIndex, weights: Floats) -> tuple[float, float]:
+    """How much of a yearly pattern and of a drift is left by two means' weights."""
+    months = month_numbers(index)
+    excess = np.bincount(months - months.min(), weights).astype(float)
+    folded = np.pad(excess, (0, -len(excess) % 12)).reshape(-1, 12).sum(axis=0)
+    return _spread(folded, _SEASON_MONTHS, cycle=12), _spread(excess, _DRIFT_MONTHS)
 
 
 def _serving_fits(
@@ -158,6 +180,14 @@ def _block_error(index: pd.DatetimeIndex, residuals: Floats, length: int) -> flo
     sums, shares = np.bincount(blocks, residuals - residuals.mean()), np.bincount(blocks)
     freedom = 1 - np.sum((shares / len(blocks)) ** 2)
     return math.sqrt(sums @ sums / freedom) / len(blocks) if freedom > 0 else 0.0
+
+
+def _slow_spread(pairs: Pairs, residuals: Floats) -> float:
+    """The deviation of the residuals' means over half a month, as a share of the mean speed."""
+    blocks = time_blocks(pairs.index, _SLOW_DAYS * DAY)
+    counts = np.bincount(blocks)
+    means = group_mean(residuals, blocks, len(counts))[counts > counts.max() / 2]
+    return float(means.std(ddof=1) / pairs.y.mean()) if len(means) > 1 else 0.0
 
 
 def _unexplained(pairs: Pairs, residuals: Floats) -> float:

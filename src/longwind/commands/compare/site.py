@@ -15,11 +15,11 @@ from longwind.core.parallel import track
 from longwind.core.series import WindSeries, placed
 from longwind.core.statistics import correlation
 from longwind.core.stored import plain
-from longwind.core.timestamps import YEAR, nanoseconds
+from longwind.core.timestamps import YEAR, nanoseconds, values_at
 from longwind.estimators.bias import HourMonthBias
 from longwind.io.api import load
 from longwind.prepare.options import SiteOptions
-from longwind.prepare.pairing import align, values_at
+from longwind.prepare.pairing import align
 from longwind.prepare.quality import clean_series
 from longwind.prepare.references import synchronise
 from longwind.prepare.site import prepare_site

@@ -15,8 +15,8 @@ from longwind.prepare.references import check_references
 from longwind.prepare.vanes import check_directions
 
 
-def findings(result: CorrectionResult, air: Sequence[Message]) -> Iterator[Message]:
-    """Every warning and note, the gravest kinds of warning first; `air` are the density's."""
+def findings(result: CorrectionResult, further: Sequence[Message]) -> Iterator[Message]:
+    """Every warning and note, the gravest kinds of warning first; `further` are the run's own."""
     site, references, pairs, wind = result.site, result.references, result.pairs, result.wind
     yield from overlap.check_correlation(references)
     yield from overlap.check_speed_ratio(pairs)
@@ -35,7 +35,7 @@ def findings(result: CorrectionResult, air: Sequence[Message]) -> Iterator[Messa
     yield from overlap.describe_averaging(site.series, result.first, pairs)
     yield from fit_messages(result.model)
     yield from check_prediction(result.model, pairs, result.long_term)
-    yield from air
+    yield from further
     if result.energy:
         yield from check_energy(result.energy)
     yield from result.uncertainty.messages

@@ -1,17 +1,16 @@
 """The long-term correction of one site."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from longwind.commands.correct.messages import findings
 from longwind.commands.correct.result import CorrectionResult
-from longwind.commands.correct.settings import CorrectSettings, of_reference
+from longwind.commands.correct.settings import CorrectSettings
 from longwind.commands.result import Input, Run
+from longwind.commands.sources import inputs_of, load_references
 from longwind.core.errors import InputError
-from longwind.core.messages import Message, Option, by_level
+from longwind.core.messages import Message, Option, by_level, note, set_by
 from longwind.core.period import Period
-from longwind.core.series import WindSeries, placed
+from longwind.core.series import placed
 from longwind.core.settings import takes
 from longwind.estimators.base import Estimator, with_power_curve
 from longwind.estimators.long_term import extend, mark_used, references_for
@@ -79,7 +78,7 @@ def run(settings: CorrectSettings) -> CorrectionResult:
 
     measured = load(settings.site, "site", at=settings.at)
     site = prepare_site(placed(measured, settings.at), settings)
-    loaded = _load_references(settings, site.series.height)
+    loaded = load_references(settings, site.series.height)
     pairs, references = prepare_references(
         site.series, loaded, period, shift=settings.shift, skip_checks=settings.skip_checks
     )
@@ -99,11 +98,11 @@ def run(settings: CorrectSettings) -> CorrectionResult:
         variability=settings.interannual_variability,
         other=settings.other_uncertainty,
     )
-    energy, air = None, list[Message]()
+    energy, further = None, list[Message]()
     if turbine is not None:
         sources = [site.series, *(reference.series for reference in references)]
         if settings.air_density is None and "air" not in settings.skip_checks:
-            sources, air = sound_air(sources)
+            sources, further = sound_air(sources)
         energy = estimate_energy(
             long_term.wind,
             turbine,
@@ -113,12 +112,23 @@ def run(settings: CorrectSettings) -> CorrectionResult:
             height_assumed=settings.hub_height is None,
         )
 
+    if constants.model_fields_set and "seasons_model" not in constants.model_fields_set:
+        further.append(
+            note(
+                "uncertainty.model_terms",
+                "Against a reanalysis, the constants seasons_model and drift_sheltered act beside "
+                "those that were given. Release 1.0.0 lacked them, and its interval was too "
+                "narrow.",
+                *set_by("uncertainty_constants"),
+            )
+        )
+
     # The stored settings hold every default, so that a later version repeats this run.
     settings = settings.changed(
         method=model.name, method_settings=stated.settings(), uncertainty_constants=constants
     )
     tables = [*site.files, *(turbine.files if turbine else ())]
-    inputs = (*_inputs([measured, *loaded]), *(Input(path.name, (path,)) for path in tables))
+    inputs = (*inputs_of([measured, *loaded]), *(Input(path.name, (path,)) for path in tables))
     result = CorrectionResult(
         run=Run("correct", settings, inputs),
         model=model,
@@ -131,21 +141,8 @@ def run(settings: CorrectSettings) -> CorrectionResult:
         period=period,
         long_term=long_term,
     )
-    result.warnings, result.notes = by_level(findings(result, air), list).values()
+    result.warnings, result.notes = by_level(findings(result, further), list).values()
     return result
-
-
-def _load_references(settings: CorrectSettings, height: float | None) -> list[WindSeries]:
-    """The references at the height nearest the site's, each under a name of its own."""
-    loaded = []
-    for number, source in enumerate(settings.reference, 1):
-        role = f"reference {number}" if len(settings.reference) > 1 else "reference"
-        loaded.append(load(source, role, at=settings.at, near_height=height, rename=of_reference))
-    names = [series.source for series in loaded]
-    return [
-        replace(series, source=f"{name} ({number})") if names.count(name) > 1 else series
-        for number, (series, name) in enumerate(zip(loaded, names, strict=True), 1)
-    ]
 
 
 def _as_given(
@@ -161,12 +158,6 @@ def _as_given(
         "shift_minutes": shifts,
         "skip_checks": skipped,
     }
-
-
-def _inputs(sources: list[WindSeries]) -> Iterator[Input]:
-    for series in sources:
-        if series.record and (files := [path for path in series.record.files if path.is_file()]):
-            yield Input(series.source, tuple(files))
 
 
 def _model(method: Any, settings: dict[str, Any]) -> Estimator:

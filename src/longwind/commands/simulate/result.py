@@ -11,7 +11,7 @@ from longwind.commands.result import Result
 from longwind.commands.simulate.schema import Fleet
 from longwind.power.fleet.factors import Factors
 from longwind.power.fleet.plants import FarmCurve
-from longwind.power.fleet.validation import ProductionCheck
+from longwind.power.fleet.validation import HELD_OUT, ProductionCheck
 from longwind.power.fleet.wind import station_diagnostics
 from longwind.power.long_run import LongRun
 
@@ -23,8 +23,8 @@ class Simulation(Result):
     """The power of a fleet, in each variant that its inputs allow.
 
     The variants are ``none``, ``speed`` (wind corrected), ``power`` (monthly factors) and
-    ``both``. `variant` names the most corrected of them. Attributes that are not listed here serve
-    the report, and may change.
+    ``both``. `variant` names the most corrected of them, and `best_variant` the one to use.
+    Attributes that are not listed here serve the report, and may change.
 
     Attributes
     ----------
@@ -67,6 +67,16 @@ class Simulation(Result):
     def variant(self) -> str:
         """The most corrected variant."""
         return str(self.power.columns[-1])
+
+    @cached_property
+    def best_variant(self) -> str:
+        """The variant with the least RMSE on held-out production; without any, `variant`."""
+        errors = [
+            {variant: row["rmse"] for variant, row in self.main_scores(check, HELD_OUT).items()}
+            for check in self.checks
+        ]
+        summed = pd.DataFrame(errors).dropna().sum()
+        return str(summed.idxmin()) if summed.any() else self.variant
 
     @property
     def final_capacity(self) -> float:
@@ -162,6 +172,7 @@ class Simulation(Result):
             "capacity_kw": self.final_capacity,
             "plant_count": len(self.plants),
             "variant": self.variant,
+            "best_variant": self.best_variant,
             "variants": {variant: self.totals(variant) for variant in self.power.columns},
             "plants": self.plants.to_dict("records") if len(self.plants) <= _FEW_PLANTS else None,
             "stations": self.stations.to_dict("records"),

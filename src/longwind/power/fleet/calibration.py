@@ -29,6 +29,8 @@ from longwind.power.production import fit_scale_and_offset, power_factors, scale
 _SAMPLE_VALUES = 8_000_000
 # Fewer intervals cannot tell a scale from an offset.
 _FEWEST_FOR_OFFSET = 24
+# With this much production in a second year, whole years are held out and not weeks.
+_REPEATED = pd.Timedelta(days=240)
 # A fit to more speeds first tries every so many steps, which meets all hours of the day.
 _QUICK_VALUES, _THINNING = 10_000, 23
 
@@ -124,10 +126,13 @@ def split_production(
 
 def _halves(observed: Observed, index: pd.DatetimeIndex, zone: tzinfo) -> ProductionSplit:
     """Two interleaved halves, of which the first has every calendar month of the second."""
-    clock, valid, weekly = wall_clock(index, zone), observed.valid, observed.resolution <= 2 * DAY
+    clock, valid = wall_clock(index, zone), observed.valid
     month = clock.month.to_numpy()
+    years = pd.Series(clock.year).where(valid).groupby(month).rank(method="dense")
+    # Weeks share their month's weather, so only another year shows what monthly factors are worth.
+    repeated = (years == 2).sum() * (index[1] - index[0]) >= _REPEATED
+    weekly = observed.resolution <= 2 * DAY and not repeated
     if not weekly:
-        years = pd.Series(clock.year).where(valid).groupby(month).rank(method="dense")
         first = (years % 2 == 1).to_numpy()
         label = "every second year of each month, after a fit on the others"
     else:
@@ -201,9 +206,14 @@ class CalibrationSample(NamedTuple):
 
 
 def fit_monthly(
-    observed: Observed, simulated: Floats, used: Bools, months: Ints, capacity: Floats | float
+    observed: Observed,
+    simulated: Floats,
+    used: Bools,
+    months: Ints,
+    capacity: Floats | float,
+    shrink: float = 0.0,
 ) -> Floats:
-    """The twelve power factors of the `used` steps."""
+    """The twelve power factors of the `used` steps, moved by the share `shrink` to their mean."""
     measured, factors = np.where(used, observed.power, np.nan), np.ones(12)
     # Power withheld is subtracted after the factor acts, and a long interval may span two
     # months; in both cases the sums agree only after a few rounds.
@@ -213,4 +223,6 @@ def fit_monthly(
     for _ in range(1 if plain else 12):
         seen = observed.like(simulated * factors[months])
         factors = factors * power_factors(measured, seen, months, capacity)
-    return factors
+    energy = np.bincount(months[used], np.nan_to_num(simulated[used]), 12)
+    mean = energy @ factors / (energy.sum() or 1.0)
+    return np.where(energy > 0, factors + shrink * (mean - factors), factors)

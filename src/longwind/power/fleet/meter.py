@@ -16,14 +16,20 @@ from pydantic import (
 )
 
 from longwind.core.arrays import Bools, Floats
-from longwind.core.errors import InputError, require_choice
-from longwind.core.messages import Message, Option, note, set_by, warning
+from longwind.core.errors import InputError
+from longwind.core.messages import Message, Option, note, warning
 from longwind.core.period import Period
 from longwind.core.settings import FileOrData, Settings
-from longwind.core.timestamps import HOUR, from_nanoseconds, nanoseconds, period_text, wall_clock
+from longwind.core.timestamps import (
+    from_nanoseconds,
+    nanoseconds,
+    period_text,
+    values_at,
+    wall_clock,
+)
 from longwind.io.exclusions import read_exclusions
 from longwind.io.options import Source
-from longwind.io.production import UNITS, intervals, read_production, unit_in
+from longwind.io.production import UNITS, intervals, kilowatts, known_unit, read_production, unit_in
 from longwind.io.table import TimeTable
 from longwind.io.timeline import parse_zone
 from longwind.power.farms import derive_power_efficiency
@@ -38,7 +44,6 @@ from longwind.power.production import (
     resample,
 )
 from longwind.prepare.faults import covering
-from longwind.prepare.pairing import interval_values, values_at
 
 
 class TurbineRecord(Settings):
@@ -83,10 +88,7 @@ class ProductionSource(Source):
     @field_validator("unit")
     @classmethod
     def _check_unit(cls, unit: str | None) -> str | None:
-        unit = {name.lower(): name for name in UNITS}.get(str(unit).lower(), unit)
-        if unit is not None:
-            require_choice("unit", unit, UNITS)
-        return unit
+        return known_unit(unit)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -189,8 +191,7 @@ class Meter:
 
     def _read(self, source: Source) -> TimeTable:
         table = read_production(source)
-        # Monthly values are too coarse for wind, of which the reader warns, but not for production.
-        self.messages += [m for m in table.messages if m.code != "read.coarse_step"]
+        self.messages += table.messages
         return table
 
     def _only_column(self) -> str:
@@ -211,24 +212,10 @@ class Meter:
         return values_at(stamps, values, nanoseconds(self._table.frame.index))
 
     def _kilowatts(self, table: TimeTable, name: str) -> Floats:
-        values = self._column(table, name)
-        named = unit_in(name)
-        unit = self._rules.unit or named
-        if unit is None:
+        if not (self._rules.unit or unit_in(name)):
             raise InputError(f"the key 'unit' is missing. Choose from: {', '.join(UNITS)}.")
-        if named not in (None, unit):
-            self.messages.append(
-                warning(
-                    "production.unit",
-                    f"The production was read in {unit}, but its column is named {name!r}.",
-                    *set_by("unit"),
-                )
-            )
-        if unit.endswith("h"):
-            return values * UNITS[unit] * HOUR / (self.ends - self.starts)
-        if table.stamp == "instant":
-            values = interval_values(self.starts, values, table.step.value)
-        return values * UNITS[unit]
+        column = pd.Series(self._column(table, name), name=name)
+        return kilowatts(column, self._rules.unit, table, self.starts, self.ends, self.messages)
 
     def _excluded(self) -> Bools:
         rules = self._rules

@@ -280,6 +280,7 @@ class CorrectionRules(Settings):
     factors: FileOrData | None = None
     per_capacity: bool = False
     cap: bool = False
+    shrink: Annotated[float, Field(ge=0, le=1)] = 0.0
     fit_period: _PeriodOrWeeks | None = None
     score_period: _PeriodOrWeeks | None = None
 

@@ -300,8 +300,9 @@ class FleetRun:
             for factors, steps in (part.factors, fitted), (part.trial, part.split.trial):
                 if steps is not None and (base, part.number) in self.totals.growing:
                     power = self.power(base, part, trial=factors is part.trial)
-                    found = fit_monthly(part.observed, power, steps, self.months, weight)
-                    factors.monthly[variant] = found
+                    factors.monthly[variant] = fit_monthly(
+                        part.observed, power, steps, self.months, weight, self.rules.shrink
+                    )
         hours = np.bincount(self.months[fitted], minlength=12) * (self.step / pd.Timedelta(hours=1))
         by_month = {MONTH_NAMES[month]: hours[month] for month in np.unique(self.months)}
         if names := ", ".join(name for name, own in by_month.items() if own == 0):

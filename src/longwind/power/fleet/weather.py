@@ -16,7 +16,7 @@ from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, by_level, note, set_by, warning
 from longwind.core.series import Channel, Record, WindSeries
 from longwind.core.settings import in_memory
-from longwind.core.timestamps import HOUR, from_nanoseconds, nanoseconds, period_text
+from longwind.core.timestamps import HOUR, from_nanoseconds, nanoseconds, period_text, values_at
 from longwind.io.api import load, restamp
 from longwind.io.files import expand
 from longwind.io.grid.api import is_grid, open_grid
@@ -34,7 +34,7 @@ from longwind.power.weather import (
     speed_levels,
     weather_from,
 )
-from longwind.prepare.pairing import phase, values_at
+from longwind.prepare.pairing import phase
 
 #: The grid nodes that make up a site, with their weights; a point series is the node None.
 NodeWeights: TypeAlias = tuple[tuple[Position | None, float], ...]

@@ -2,9 +2,9 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from longwind.commands.correct.result import CorrectionResult
+from longwind.commands.exceedance import p_value_text
 from longwind.commands.output import Writers
 from longwind.core.climate import month_weights
 from longwind.core.series import WindSeries
@@ -16,7 +16,8 @@ from longwind.report.exports import (
     write_series_text,
     write_tab,
 )
-from longwind.report.wording import metres, text_table
+from longwind.report.wording import metres
+from longwind.report.wording import text_table as text_table
 
 
 def document(result: CorrectionResult) -> Document:
@@ -96,21 +97,12 @@ def terminal_text(result: CorrectionResult) -> str:
             + ("" if ref.used else ", not used")
             for ref in result.references
         ),
-        _p_values("Mean speed, m/s", result.p_values, ".2f", result.uncertainty.left_out()),
+        p_value_text("Mean speed, m/s", result.p_values, ".2f", result.uncertainty.left_out()),
     ]
     if energy := result.energy:
         title = f"Gross MWh a year, {energy.turbine.name}"
-        lines.append(_p_values(title, energy.p_values, ",.0f", energy.left_out))
+        lines.append(p_value_text(title, energy.p_values, ",.0f", energy.left_out))
     if result.settings.evidence:
         means = result.evidence.methods["mean_speed"].dropna()
         lines.append(f"\n{len(means)} methods give {means.min():.2f} to {means.max():.2f} m/s.")
     return "\n".join(lines)
-
-
-def _p_values(title: str, table: Any, form: str, left_out: list[str]) -> str:
-    levels = list(table.columns[1:])
-    rows = [
-        [f"  over {years} year{'s' * (years > 1)}", *(format(row[p], form) for p in levels)]
-        for years, row in table.iterrows()
-    ]
-    return f"\n{text_table([[title, *levels], *rows])}\nThese leave out: {'; '.join(left_out)}."

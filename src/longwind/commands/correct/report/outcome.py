@@ -193,8 +193,8 @@ def limitations(result: CorrectionResult) -> Section:
     """What a reader must not take the numbers for."""
     calibrated = result.settings.uncertainty_constants == UncertaintyConstants()
     constants = (
-        "The constants of the correction's uncertainty were calibrated on low masts in the "
-        "Netherlands. At other heights, in complex terrain or in other climates, the true "
+        "The constants of the correction's uncertainty were calibrated at sites in north-western "
+        "Europe, few of them at hub height. In complex terrain or in other climates, the true "
         "uncertainty may differ."
         if calibrated
         else "The constants of the correction's uncertainty, listed in settings.toml, are not this "

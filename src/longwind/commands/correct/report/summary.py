@@ -2,21 +2,18 @@
 
 from functools import partial
 
-import pandas as pd
-
 from longwind.commands.correct.result import CorrectionResult
+from longwind.commands.exceedance import p_value_table
 from longwind.core.climate import complete_years
 from longwind.core.timestamps import period_text
 from longwind.report import figures
 from longwind.report.document import (
     Block,
-    Column,
     KeyFigure,
     KeyFigures,
     Paragraph,
     Plot,
     Section,
-    Table,
     Warnings,
 )
 from longwind.report.wording import count, length, listing, metres, number, percent, speed
@@ -42,11 +39,11 @@ def summary(result: CorrectionResult, *, evidence: bool) -> Section:
         _key_figures(result),
         Paragraph(" ".join(sentences)),
         Warnings.among(result.messages),
-        _p_values("Mean wind speed", result.p_values, "m/s", 2, result.uncertainty.left_out()),
+        p_value_table("Mean wind speed", result.p_values, "m/s", 2, result.uncertainty.left_out()),
     ]
     if energy := result.energy:
         title = f"Gross annual energy of one {energy.turbine.name}"
-        blocks.append(_p_values(title, energy.p_values, "MWh", 0, energy.left_out))
+        blocks.append(p_value_table(title, energy.p_values, "MWh", 0, energy.left_out))
     if years_on_page_one(result):
         blocks += annual_plot(result)
     return Section("Summary", blocks)
@@ -112,16 +109,3 @@ def _adjustment(result: CorrectionResult) -> str:
         return f"The result equals {measured} to within 0.1 %."
     side = "above" if result.adjustment > 0 else "below"
     return f"The result lies {percent(abs(result.adjustment))} {side} {measured}."
-
-
-def _p_values(
-    title: str, values: pd.DataFrame, unit: str, digits: int, left_out: list[str]
-) -> Table:
-    levels = [Column(level, unit, digits) for level in values.columns[1:]]
-    return Table(
-        f"{title} that is exceeded with the stated probability.",
-        [Column("Future period"), Column("Total uncertainty", "%", 1), *levels],
-        [[count(years, "year"), *row] for years, row in values.iterrows()],
-        sheet=f"P-values of {'speed' if unit == 'm/s' else 'energy'}",
-        note=f"The uncertainty is one sigma. These values leave out: {'; '.join(left_out)}.",
-    )

@@ -6,7 +6,7 @@ from pathlib import Path
 from longwind.commands.closing import closing
 from longwind.commands.output import Writers
 from longwind.commands.simulate.report.tables import energy_table, headline_table
-from longwind.commands.simulate.report.text import long_term_text, scope
+from longwind.commands.simulate.report.text import headline, long_term_text, scope
 from longwind.commands.simulate.result import Simulation
 from longwind.core.stored import to_json
 from longwind.report.document import Document
@@ -48,7 +48,7 @@ def document(result: Simulation) -> Document:
 
 def terminal_text(result: Simulation) -> str:
     """Each variant's energy, and its scores against the first few productions."""
-    parts = [scope(result)]
+    parts = [f"{scope(result)}\n{headline(result)}"]
     for table in [energy_table(result), *(headline_table(result, c) for c in result.checks[:5])]:
         rows = [[column.heading for column in table.columns], *table.texts()]
         parts.append("\n".join(filter(None, [table.caption, text_table(rows), table.note])))

@@ -44,27 +44,30 @@ def sections(result: Simulation) -> Iterator[Section]:
 
 
 def _summary(result: Simulation) -> Iterator[Block]:
-    held, variant = result.totals(result.variant)["long_run"], f"variant “{result.variant}”"
+    held, variant = (
+        result.totals(result.best_variant)["long_run"],
+        f"variant “{result.best_variant}”",
+    )
     items = [
         KeyFigure("Capacity", text.scaled(result.final_capacity, "W")),
         KeyFigure("Mean year", text.scaled(1000 * held["annual_mwh"], "Wh"), variant),
         KeyFigure("Capacity factor", percent(held["capacity_factor"]), variant),
     ]
     check = result.checks[0] if len(result.checks) == 1 else None
-    if check and (scores := result.main_scores(check, HELD_OUT).get(result.variant)):
+    if check and (scores := result.main_scores(check, HELD_OUT).get(result.best_variant)):
         error = percent(scores["relative_rmse"])
         items.append(KeyFigure("Held-out error", error, f"{text.rmse_name(check)}, {variant}"))
     yield KeyFigures(items)
     yield Paragraph(f"{text.scope(result)} {text.meanings(result)} {text.losses(result)}")
-    if check:
-        yield Paragraph(f"{text.finding(result, check)} {text.long_term_text(check)}".strip())
+    yield Paragraph(
+        f"{text.headline(result)} {text.finding(result, check) if check else ''}".strip()
+    )
     yield Warnings.among(result.messages)
-    yield tables.energy_table(result)
     if check:
         yield tables.headline_table(result, check)
     elif result.checks and len(result.statistics):
         rows = _at_main_scale(result, result.statistics)
-        rows = rows[rows["variant"] == result.variant].drop(columns="variant")
+        rows = rows[rows["variant"] == result.best_variant].drop(columns="variant")
         if len(rows) <= 2 * _DETAILED:
             yield tables.comparison_table(f"Error of the {variant}.", rows, "Variants")
 
@@ -155,9 +158,9 @@ def _validation(result: Simulation, check: ProductionCheck) -> Iterator[Block]:
     if points := by_scale[finest].count().min():
         contours = " The contours enclose half and nine tenths of the points."
         yield Plot(
-            f"Distribution of power by {finest}, and the variant “{result.variant}” against "
+            f"Distribution of power by {finest}, and the variant “{result.best_variant}” against "
             f"{shown}.{contours * int(points > figures.POINTS_FOR_CONTOURS)}",
-            partial(figures.agreement, by_scale[finest], result.variant),
+            partial(figures.agreement, by_scale[finest], result.best_variant),
         )
     if by_scale[check.main_scale].count().min():
         yield Plot(
@@ -186,7 +189,8 @@ def _validation(result: Simulation, check: ProductionCheck) -> Iterator[Block]:
 
 
 def _long_run(result: Simulation) -> Iterator[Block]:
+    yield tables.energy_table(result)
     yield from tables.long_run_tables(result)
-    if (result.long_run[result.variant].monthly["coverage"] >= COMPLETE).any():
+    if (result.long_run[result.best_variant].monthly["coverage"] >= COMPLETE).any():
         caption = "Energy of complete months and years at the final capacity."
         yield Plot(caption, partial(figures.long_run, result.long_run))

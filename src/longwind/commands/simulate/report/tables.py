@@ -59,7 +59,8 @@ def energy_table(result: Simulation) -> Table:
     ]
     caption = "Energy over the whole run, and in a mean year"
     caption += " at the final capacity." if np.ptp(result.capacity) else "."
-    return Table(caption, columns, rows, "Energy", strong=[-1])
+    best = list(result.power.columns).index(result.best_variant)
+    return Table(caption, columns, rows, "Energy", strong=[best])
 
 
 def headline_table(result: Simulation, check: ProductionCheck) -> Table:
@@ -104,7 +105,7 @@ def statistics_tables(result: Simulation, check: ProductionCheck) -> Iterator[Ta
 
 def summary_table(result: Simulation, check: ProductionCheck) -> Table:
     """Quartiles and moments per unit of capacity, per turbine and in all."""
-    own, last = result.summaries, result.variant
+    own, last = result.summaries, result.best_variant
     shown = own["series"].isin(["observed", "none", last, f"{last} − observed"])
     own = own[shown & (own["production"] == check.name)].copy()
     titles = {
@@ -212,7 +213,7 @@ def long_run_tables(result: Simulation) -> list[Table]:
     }
     caption = "The final capacity over the whole weather record."
     note = "The extremes are among complete months and years."
-    first = result.long_run[result.variant].yearly
+    first = result.long_run[result.best_variant].yearly
     years = pd.DataFrame({v: run.yearly["energy_mwh"] for v, run in result.long_run.items()})
     years = years.assign(year=first.index.year.astype(str), coverage=first["coverage"])
     by_year = {"year": Column("Year"), "coverage": Column("Covered", "%", 0)}

@@ -37,6 +37,15 @@ def scope(result: Simulation) -> str:
     return f"{result.name}: {size}, simulated from {period_text(result.power.index)}."
 
 
+def headline(result: Simulation) -> str:
+    """The one long-term figure, and why its variant was chosen."""
+    best = result.best_variant
+    scored = any(result.main_scores(check, HELD_OUT) for check in result.checks)
+    reason = "errs least on production that was not fitted" if scored else "is the most corrected"
+    energy = f"A mean year gives {scaled(1000 * result.long_run[best].annual_mwh, 'Wh')}"
+    return energy + f", in the variant “{best}”, which {reason}" * (result.power.shape[1] > 1) + "."
+
+
 def meanings(result: Simulation) -> str:
     """What the names of the variants stand for."""
     return f"The variant {'; '.join(f'“{v}” {_MEANINGS[v]}' for v in result.power.columns)}."
@@ -44,7 +53,7 @@ def meanings(result: Simulation) -> str:
 
 def losses(result: Simulation) -> str:
     """Whether the headline energy is net or gross."""
-    if result.factors.parts and result.variant != "none":
+    if result.factors.parts and result.best_variant != "none":
         return (
             "The corrections were fitted to measured production, so the corrected energy of the "
             "plants that it covers includes their losses and downtime in the measured period."
@@ -70,10 +79,10 @@ def finding(result: Simulation, check: ProductionCheck) -> str:
     errors = [
         f"{percent(scores[v]['deviation'], signed=True)} in energy, with a {rmse_name(check)} of "
         f"{percent(scores[v]['relative_rmse'])}"
-        for v in dict.fromkeys(("none", result.variant))
+        for v in dict.fromkeys(("none", result.best_variant))
     ]
     text = f"Against production that {where}, the uncorrected simulation errs by {errors[0]}."
-    return text + "".join(f" The variant “{result.variant}” errs by {e}." for e in errors[1:])
+    return text + "".join(f" The variant “{result.best_variant}” errs by {e}." for e in errors[1:])
 
 
 def long_term_text(check: ProductionCheck) -> str:
@@ -112,7 +121,7 @@ def model_facts(result: Simulation) -> list[tuple[str, str]]:
 def limitations(result: Simulation) -> Iterator[str]:
     """What the numbers of this run do not show."""
     index = result.power.index
-    days = (index[1] - index[0]).total_seconds() * result.power[result.variant].count() / 86400
+    days = (index[1] - index[0]).total_seconds() * result.power[result.best_variant].count() / 86400
     yield (
         f"The mean year is that of {length(days)} of weather. It has no uncertainty attached, and "
         "is not a P50."

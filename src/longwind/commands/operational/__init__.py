@@ -1,0 +1,1 @@
+"""``longwind operational``: the long-term yield of a running farm."""
