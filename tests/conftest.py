@@ -21,6 +21,27 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def _loopback_only(event, arguments):
+    """Refuse any lookup of a name, and any connection, that would leave this machine."""
+    if event == "socket.getaddrinfo":
+        host = arguments[0]
+    elif event == "socket.connect" and isinstance(arguments[1], tuple):
+        host = arguments[1][0]
+    else:
+        return
+    if host not in (None, "localhost", "::1") and not str(host).startswith("127."):
+        raise OSError(f"Tests may only reach the loopback address, not {host}.")
+
+
+sys.addaudithook(_loopback_only)
+# The programs that tests start find each service, and their proxy, at a closed port.
+for name in ("LONGWIND_POWER_URL", "LONGWIND_OPEN_METEO_URL", "CDSAPI_URL"):
+    os.environ[name] = "http://127.0.0.1:9"
+for name in ("http_proxy", "https_proxy", "no_proxy"):
+    value = "127.0.0.1,localhost" if name == "no_proxy" else "http://127.0.0.1:9"
+    os.environ[name] = os.environ[name.upper()] = value
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
     os.environ["LONGWIND_CACHE"] = str(tmp_path_factory.mktemp("cache"))

@@ -12,6 +12,7 @@ from longwind._version import __version__
 if TYPE_CHECKING:
     from longwind.commands.compare.run import compare
     from longwind.commands.correct.run import correct
+    from longwind.commands.download.run import download
     from longwind.commands.operational.run import operational
     from longwind.commands.output import write
     from longwind.commands.rerun.run import rerun
@@ -37,6 +38,7 @@ __all__ = [
     "check_estimator",
     "compare",
     "correct",
+    "download",
     "list_methods",
     "load_estimator",
     "make_estimator",

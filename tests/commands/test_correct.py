@@ -225,7 +225,7 @@ def test_a_sector_unseen_in_the_campaign_is_counted():
         ({"method": 3}, "a name or an Estimator"),
         ({"method": lw.make_estimator("linear"), "method_settings": {"seed": 1}}, "has its own"),
         ({"hub_hight": 80}, "'hub_height'"),
-        ({"reference": []}, "at least 1"),
+        ({"reference": []}, "Give a reference"),
         ({"site": SITE["speed"]}, "'speed' column"),
     ],
 )

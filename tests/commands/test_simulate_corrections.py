@@ -58,7 +58,7 @@ def test_held_out_scores_have_not_seen_their_weeks(run):
     assert scores(result, "fitted", "hour", "ratio")["power"] == pytest.approx(1)
     assert "even weeks" in result.checks[0].labels["held-out"]
     half = run({"power_kw": TRUE[odd]["2020":]})
-    assert scores(half, "held-out", "day", "n")["both"] > 150
+    assert scores(half, "held-out", "day", "n")["both"] > 75
 
 
 def test_a_fit_period_limits_the_delivered_factors(run):

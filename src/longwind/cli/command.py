@@ -72,7 +72,7 @@ def _run(name: str, given: dict[str, Any], json: bool) -> None:
 
     kind = settings_of(name)
     output = OutputOptions.from_keywords(
-        **{key: given.pop(key, None) for key in OutputOptions.options()}
+        **{key: given.pop(key, None) for key in OutputOptions.options() if kind.writes}
     )
     settings, folder = kind.from_keywords(**given), output_folder(name, output.out)
     if output.logo:

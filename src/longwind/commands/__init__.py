@@ -17,6 +17,7 @@ from typing import Any
 
 COMMANDS = {
     "inspect": "Show what is understood of a file, and what cleaning would remove.",
+    "download": "Fetch ERA5 or MERRA-2 for a site, as a reference.",
     "correct": "Correct measurements to the long term (MCP), with an uncertainty.",
     "operational": "Give a running farm's long-term yield from its production.",
     "compare": "Cross-validate methods on campaigns cut from long records.",

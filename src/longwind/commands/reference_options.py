@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 from datetime import date
-from typing import Annotated, Any, ClassVar, TypeAlias
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, field_validator
+from pydantic import BeforeValidator, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
 from longwind.commands.settings import CommandSettings
-from longwind.core.errors import under
+from longwind.core.errors import InputError, under
 from longwind.core.messages import Option, in_terminal, spell
-from longwind.core.settings import Flag, OneOrMore, as_list, flag_of, option
+from longwind.core.settings import FilePath, Flag, as_list, flag_of, option
 from longwind.io.options import POSITION, Position, ReadOptions, Source
 
 #: The record and the references have each reading option for themselves, except the position.
@@ -27,6 +27,8 @@ def _period_text(period: Any) -> Any:
 
 
 PeriodText: TypeAlias = Annotated[str, BeforeValidator(_period_text)]
+SourceName: TypeAlias = Literal["merra2", "era5", "open-meteo"]
+NEAREST = "Download the nearest node alone, and not the four around the site."
 
 
 class ReferenceOptions(CommandSettings):
@@ -36,14 +38,32 @@ class ReferenceOptions(CommandSettings):
     record: ClassVar[str] = "site"
     record_reading: ClassVar[list[str]] = OWN_READING
 
-    reference: OneOrMore[Source] = option(
-        ...,
+    reference: Annotated[list[Source], BeforeValidator(as_list)] = option(
+        (),
         "Long records, the best first: each a file, folder or quoted pattern.",
         Flag("REFERENCE...", many=True, positional=True),
     )
     at: Position | None = option(
-        None, "The site's position [degrees north, east], at which grids are read.", POSITION
+        None, "The site's position [degrees north, east], for grids and downloads.", POSITION
     )
+    download: Annotated[list[SourceName], BeforeValidator(as_list)] | None = option(
+        None,
+        "Fetch a further reference for the position: merra2, era5 or open-meteo.",
+        Flag("SOURCE", many=True),
+    )
+    download_to: FilePath | None = option(
+        None, "The folder that keeps downloads; by default one in the user's cache.", "DIR"
+    )
+    nearest: bool | None = option(None, NEAREST, Flag())
+
+    @model_validator(mode="after")
+    def _check_references(self) -> Self:
+        if not (self.reference or self.download):
+            raise InputError(
+                "Give a reference, or fetch one with ",
+                *(Option("download", "merra2"), " and ", Option("at"), "."),
+            )
+        return self
 
     @field_validator("reference", mode="before")
     @classmethod
@@ -77,7 +97,14 @@ class ReferenceOptions(CommandSettings):
             reference = ReadOptions.from_keywords(**reference).reading()
         return given | {
             cls.record: {"path": given[cls.record], **own},
-            "reference": [{"path": path, **reference} for path in separate(given["reference"])],
+            "reference": [
+                {"path": path, **reference} for path in separate(given.get("reference", []))
+            ],
+            **(
+                {"nearest": True}
+                if given.get("download") and reference.get("interpolation") == "nearest"
+                else {}
+            ),
         }
 
 

@@ -1,11 +1,13 @@
 """The base of the commands' settings, and the options that several commands share."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, ValidationInfo
 from pydantic.fields import FieldInfo
 
+from longwind.core.messages import Message
 from longwind.core.paths import user_path
 from longwind.core.settings import FileOrData, Flag, Settings, flag_of, located, option, share
 
@@ -54,6 +56,10 @@ class CommandSettings(Settings):
     def from_stored(cls, stored: dict[str, Any], base: Path) -> Self:
         """The settings of an earlier run, whose paths are relative to `base`."""
         return cls.parse(stored, base, "The settings")
+
+    def corrected_since(self) -> Iterator[Message]:
+        """Of stored settings: the corrections since their release that change the numbers."""
+        yield from ()
 
 
 class ParallelOptions(Settings):

@@ -29,6 +29,11 @@ class Metered(NamedTuple):
     net: Floats
     lost: dict[str, Floats]
 
+    @property
+    def edges(self) -> Ints:
+        """The starts, and the last end."""
+        return np.append(self.starts, self.ends[-1])
+
 
 def read_metered(
     source: Source, column: str | None, lost: Sequence[str], messages: list[Message]

@@ -179,7 +179,7 @@ def _checked(
     for series in references:
         if series.step.value >= MONTHLY:
             raise InputError(f"{series.source} has monthly values; the index needs daily ones.")
-    dates = from_nanoseconds(np.append(metered.starts, metered.ends[-1]))
+    dates = from_nanoseconds(metered.edges)
     cleaned, removed = clean_references(references, period, dates, ())
     aligned, campaign = align_references(cleaned), np.arange(dates[0].value, dates[-1].value, DAY)
     agreement = Agreement(aligned, campaign, nanoseconds(period.cut(aligned[0]).index))

@@ -6,9 +6,9 @@ from longwind.commands.correct.messages import findings
 from longwind.commands.correct.result import CorrectionResult
 from longwind.commands.correct.settings import CorrectSettings
 from longwind.commands.result import Input, Run
-from longwind.commands.sources import inputs_of, load_references
+from longwind.commands.sources import inputs_of, load_references, with_downloads
 from longwind.core.errors import InputError
-from longwind.core.messages import Message, Option, by_level, note, set_by
+from longwind.core.messages import Message, Option, by_level
 from longwind.core.period import Period
 from longwind.core.series import placed
 from longwind.core.settings import takes
@@ -27,7 +27,7 @@ from longwind.validation.exceedance import estimate_uncertainty
 
 @takes(CorrectSettings)
 def correct(
-    *, site: Any, reference: Any, method: str | Estimator = "auto", **options: Any
+    *, site: Any, reference: Any = None, method: str | Estimator = "auto", **options: Any
 ) -> CorrectionResult:
     r"""Correct a site's measurements to the long term by measure–correlate–predict (MCP).
 
@@ -78,6 +78,14 @@ def run(settings: CorrectSettings) -> CorrectionResult:
 
     measured = load(settings.site, "site", at=settings.at)
     site = prepare_site(placed(measured, settings.at), settings)
+    further = list[Message]()
+    if (
+        settings.download
+        and settings.at is None
+        and None not in (here := (measured.latitude, measured.longitude))
+    ):
+        settings = settings.changed(at=here)
+    settings = with_downloads(settings, period, measured.index, further)
     loaded = load_references(settings, site.series.height)
     pairs, references = prepare_references(
         site.series, loaded, period, shift=settings.shift, skip_checks=settings.skip_checks
@@ -98,11 +106,12 @@ def run(settings: CorrectSettings) -> CorrectionResult:
         variability=settings.interannual_variability,
         other=settings.other_uncertainty,
     )
-    energy, further = None, list[Message]()
+    energy = None
     if turbine is not None:
         sources = [site.series, *(reference.series for reference in references)]
         if settings.air_density is None and "air" not in settings.skip_checks:
-            sources, further = sound_air(sources)
+            sources, air = sound_air(sources)
+            further += air
         energy = estimate_energy(
             long_term.wind,
             turbine,
@@ -110,17 +119,6 @@ def run(settings: CorrectSettings) -> CorrectionResult:
             air_density=settings.air_density,
             sources=sources,
             height_assumed=settings.hub_height is None,
-        )
-
-    if constants.model_fields_set and "seasons_model" not in constants.model_fields_set:
-        further.append(
-            note(
-                "uncertainty.model_terms",
-                "Against a reanalysis, the constants seasons_model and drift_sheltered act beside "
-                "those that were given. Release 1.0.0 lacked them, and its interval was too "
-                "narrow.",
-                *set_by("uncertainty_constants"),
-            )
         )
 
     # The stored settings hold every default, so that a later version repeats this run.

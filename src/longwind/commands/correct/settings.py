@@ -1,6 +1,7 @@
 """The settings of a correction, checked before any file is read."""
 
 import tomllib
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -10,7 +11,7 @@ from pydantic import model_validator
 from longwind.commands.reference_options import PeriodText, ReferenceOptions
 from longwind.commands.settings import SHARE, Shift, Sigma, TurbineLike
 from longwind.core.errors import InputError
-from longwind.core.messages import Option
+from longwind.core.messages import Message, Option, note
 from longwind.core.settings import Flag, assignments, option, share
 from longwind.io.options import Source, Text
 from longwind.prepare.options import SiteOptions
@@ -107,6 +108,15 @@ class CorrectSettings(ReferenceOptions, SiteOptions):
             # Release 1.0.0 stored all its settings, and made neither of these allowances.
             return settings.changed(method_settings={"slow_gain": 0, "seasonal_damping": 0} | own)
         return settings
+
+    def corrected_since(self) -> Iterator[Message]:
+        """Release 1.0.0 stored four constants."""
+        if (own := self.uncertainty_constants) and "seasons_model" not in own.model_fields_set:
+            yield note(
+                "rerun.uncertainty",
+                "The uncertainty against a reanalysis has two constants that the original run "
+                "lacked, seasons_model and drift_sheltered. Its interval was too narrow.",
+            )
 
     @classmethod
     def from_flags(cls, given: dict[str, Any]) -> dict[str, Any]:

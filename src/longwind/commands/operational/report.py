@@ -108,11 +108,11 @@ def _steps(result: OperationalYield) -> Table:
     found = result.found
     rows: list[list[Cell]] = [
         ["Metered, as a yearly rate", None, found.measured_annual_mwh],
-        *([f"Recorded: {name}", share, None] for name, share in found.recorded.items()),
         ["Long term, before downtime and curtailment", None, found.gross_annual_mwh],
         ["Expected losses", found.loss, -found.loss * found.gross_annual_mwh],
         ["Long term, net", None, result.net_annual_mwh],
     ]
+    rows[1:1] = [[f"Recorded: {name}", share, None] for name, share in found.recorded.items()]
     columns = [Column("Step"), Column("Loss", "%"), Column("Energy a year", "MWh", 0)]
     return Table("From the meter to the long term.", columns, rows, "Energy", strong=[-1])
 

@@ -5,10 +5,11 @@ from typing import Any
 from longwind.commands.operational.result import OperationalYield
 from longwind.commands.operational.settings import OperationalSettings
 from longwind.commands.result import Input, Run
-from longwind.commands.sources import inputs_of, load_references
+from longwind.commands.sources import inputs_of, load_references, with_downloads
 from longwind.core.messages import Message, by_level
 from longwind.core.period import Period
 from longwind.core.settings import takes
+from longwind.core.timestamps import from_nanoseconds
 from longwind.io.api import input_files
 from longwind.io.metered import read_metered
 from longwind.power.operational import estimate_yield
@@ -18,7 +19,7 @@ _HUB = 100.0
 
 
 @takes(OperationalSettings)
-def operational(*, production: Any, reference: Any, **options: Any) -> OperationalYield:
+def operational(*, production: Any, reference: Any = None, **options: Any) -> OperationalYield:
     r"""The long-term net annual energy (AEP) of a running farm, by the wind index.
 
     Parameters
@@ -52,11 +53,13 @@ def run(settings: OperationalSettings) -> OperationalYield:
     messages: list[Message] = []
     source = settings.production.changed(unit=settings.unit or settings.production.unit)
     metered = read_metered(source, settings.column, settings.lost or [], messages)
+    period, dates = Period.parse(settings.period), from_nanoseconds(metered.edges)
+    settings = with_downloads(settings, period, dates, messages)
     references = load_references(settings, _HUB)
     found = estimate_yield(
         metered,
         references,
-        Period.parse(settings.period),
+        period,
         expected_loss=settings.expected_loss,
         skip_checks=settings.skip_checks,
     )

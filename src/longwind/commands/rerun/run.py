@@ -41,6 +41,7 @@ def run(settings: RerunSettings) -> Result:
     stored = settings_of(saved.command).from_stored(saved.settings, saved.path.parent)
     result: Result = module_of(saved.command, "run").run(stored)
     result.warnings[:0] = _differences(saved, result.run)
+    result.notes[:0] = stored.corrected_since()
     return result
 
 

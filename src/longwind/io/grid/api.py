@@ -13,6 +13,7 @@ from longwind.io.grid.containers import grid_kind
 from longwind.io.grid.extract import read_layout
 from longwind.io.grid.fields import GridLayout, OnePlaceError
 from longwind.io.grid.grid import Grid
+from longwind.io.grid.kept import KeptGrid, describe_kept
 from longwind.io.grid.mesh import LatLon, Mesh
 
 #: What changes from one daily file's name to the next: the date, and MERRA's stream number.
@@ -23,8 +24,8 @@ _first_of_series: dict[tuple[str, str], tuple[Path, int, GridLayout]] = {}
 
 
 def is_grid(path: Path) -> bool:
-    """Whether a file is NetCDF, GRIB, or a zip that holds either, going by its content."""
-    return grid_kind(path) is not None
+    """Whether a file is NetCDF, GRIB, a zip of either or a download, going by its content."""
+    return grid_kind(path) is not None or describe_kept(path) is not None
 
 
 def product_key(path: Path) -> Hashable:
@@ -33,6 +34,8 @@ def product_key(path: Path) -> Hashable:
     Of files in one folder whose names differ only in the day, one is opened and answers for all.
     Reading them checks each file's own grid.
     """
+    if about := describe_kept(path):
+        return about["source"], *about["site"]
     folder, name = os.path.split(path.absolute())
     series = (folder, _DAILY.sub("*", name))
     with suppress(KeyError, OSError):
@@ -64,6 +67,8 @@ def open_grid(files: Sequence[Path]) -> Grid:
     paths = tuple(sorted(set(map(Path.absolute, files)), key=str))
     if not paths:
         raise InputError("No grid files were given.")
+    if describe_kept(paths[0]):
+        return KeptGrid.of(paths)
     layout, kind = _describe(paths[0])
     source = paths[0].name if len(paths) == 1 else _name(paths[0], paths[-1], layout.product)
     folder = cache.writable_folder(cache.fingerprint(paths))

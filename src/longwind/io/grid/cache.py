@@ -46,15 +46,15 @@ def fingerprint(files: Iterable[Path]) -> str:
     return digest.hexdigest()[:32]
 
 
-def _root() -> Path:
-    """The folder that holds the entries of all grids."""
+def cache_folder() -> Path:
+    """The folder of all that longwind keeps between runs."""
     chosen = os.environ.get("LONGWIND_CACHE") or platformdirs.user_cache_dir("longwind", False)
-    return user_path(chosen).absolute() / "grids"
+    return user_path(chosen).absolute()
 
 
 def writable_folder(name: str) -> Path:
     """The cache's folder of this name, or else one that lasts as long as this process."""
-    folder = _root() / name
+    folder = cache_folder() / "grids" / name
     try:
         if not folder.is_dir():
             _remove_unused(folder.parent)
@@ -75,7 +75,8 @@ def scratch_folder(name: str) -> Iterator[Path]:
             yield Path(folder)
     except OSError as error:
         raise InputError(
-            f"Cannot use the grid cache in {_root()}: {error.strerror or error}. Set "
+            f"Cannot use the grid cache in {cache_folder() / 'grids'}: {error.strerror or error}. "
+            f"Set "
             "LONGWIND_CACHE to a folder with free space."
         ) from error
 

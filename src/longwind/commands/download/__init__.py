@@ -1,0 +1,1 @@
+"""``longwind download``: fetch a reanalysis for a site."""

@@ -1,0 +1,1 @@
+"""Fetching a reanalysis for a site. Nothing else in longwind touches the network."""
