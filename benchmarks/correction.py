@@ -84,11 +84,13 @@ def fit_and_predict(name, site, reference):
 
 
 def whole_process(python, mast, node):
-    """Seconds from start to exit."""
+    """Seconds from start to exit: without reports, with them, and of the peer."""
     with tempfile.TemporaryDirectory() as out:
         ours = [sys.executable, "-m", "longwind", "correct", mast, node, "--speed", "Spd80mN"]
-        commands = [*ours, "--report", "none", "--out", out], [python, "-c", BRIGHTWIND, mast, node]
-        return [best(partial(subprocess.run, c, check=True, capture_output=True)) for c in commands]
+        ours += ["--out", out]
+        commands = [*ours, "--report", "none"], ours, [python, "-c", BRIGHTWIND, mast, node]
+        works = [partial(subprocess.run, c, check=True, capture_output=True) for c in commands]
+        return np.min([[timeit.timeit(work, number=1) for work in works] for _ in range(7)], axis=0)
 
 
 def main():
@@ -106,7 +108,9 @@ def main():
         results += fit_and_predict("KNMI", *stations)
     else:
         print("variance-ratio against windkit, KNMI: skipped without --knmi")
-    results.append(("longwind correct against brightwind", 4, *whole_process(python, *files)))
+    bare, reported, peer = whole_process(python, *files)
+    results.append(("longwind correct against brightwind", 4, bare, peer))
+    results.append(("The same with both reports", 1.3, reported, peer))
     for name, target, ours, theirs in results:
         print(f"{name}: {ours:.4f} s and {theirs:.4f} s, {theirs / ours:.2f} x (target {target})")
     return int(any(theirs < target * ours for _, target, ours, theirs in results))

@@ -18,13 +18,13 @@ def commands() -> list[list[str]]:
 
 
 def main() -> None:
-    """Keep each run's HTML and PDF, and draw the README's picture if Poppler is installed."""
+    """Keep each run's reports, and draw the README's picture if Poppler is installed."""
     for arguments in commands():
         with tempfile.TemporaryDirectory() as out:
             program = [sys.executable, "-m", "longwind", *arguments, "--out", out]
             subprocess.run(program, check=True, cwd=REPORTS.parent, stdout=subprocess.DEVNULL)
-            for kind in ("html", "pdf"):
-                print(shutil.copy(Path(out, f"report.{kind}"), REPORTS / f"{arguments[0]}.{kind}"))
+            for path in Path(out).glob("report.*"):
+                print(shutil.copy(path, REPORTS / f"{arguments[0]}{path.suffix}"))
     if shutil.which("pdftoppm"):
         page = ["-png", "-r", "80", "-singlefile", REPORTS / "correct.pdf", PICTURE.with_suffix("")]
         subprocess.run(["pdftoppm", *page], check=True)

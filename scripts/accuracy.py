@@ -3,7 +3,8 @@
     python scripts/accuracy.py DATA [--only PART ...]
 
 DATA holds the real records that docs/accuracy.md lists. The parts are reanalysis, stations,
-allowances, coverage, height and operational. The rows of windkit need the extra ``peers``.
+allowances, coverage, height, neighbours and operational.
+ The rows of windkit need the extra ``peers``.
 """
 
 import argparse
@@ -11,7 +12,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import islice, permutations
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +23,16 @@ from scipy.optimize import minimize
 
 import longwind as lw
 from longwind.core.parallel import unordered_map
+from longwind.core.period import Period
 from longwind.estimators.base import expected_speed
 from longwind.prepare.consistency import check_ratio
 from longwind.prepare.options import SiteOptions
 from longwind.prepare.pairing import pair as concurrent
 from longwind.prepare.site import prepare_site
 from longwind.validation.constants import UncertaintyConstants
+from longwind.validation.neighbours import extend_from
 from longwind.validation.summary import INTERVAL_SIGMAS
+from longwind.validation.trials import find_campaigns
 from longwind.validation.uncertainty import uncertainty_terms
 
 MONTHS = (12, 6, 3)
@@ -229,6 +233,36 @@ def height(data: Path) -> None:
     show("The top height from the others [%]", 100 * pd.DataFrame(rows).T)
 
 
+def neighbours(data: Path) -> None:
+    """Three and six months of a station, extended over its neighbour's two years."""
+    farm, knmi = SAMPLE / "la_haute_borne", data / "knmi"
+    nacelles = sorted(farm.glob("R*.parquet"))
+    close = [(209, 225), (225, 209), (240, 249), (344, 330), (348, 356), (279, 278)]
+    groups = {
+        "nacelles": [(a, b, "2014:2015") for a, b in permutations(nacelles, 2)],
+        "stations": [
+            (knmi / f"{a}.parquet", knmi / f"{b}.parquet", period)
+            for a, b in close
+            for period in ("2014:2015", "2021:2022")
+        ],
+    }
+    rows = []
+    for group, chosen in groups.items():
+        for *paths, period in chosen:
+            whole, neighbour = (Period.parse(period).cut(read(path)) for path in paths)
+            for months in 3, 6:
+                for campaign in find_campaigns(whole.index, whole.step, months, spacing=3):
+                    link = extend_from(campaign.period.cut(whole), neighbour, 0)
+                    means = (
+                        pd.concat([link.series.frame, whole.frame], axis=1)["speed"].dropna().mean()
+                    )
+                    error = abs(means.iloc[0] / means.iloc[1] - 1)
+                    held = error <= INTERVAL_SIGMAS * link.sigma
+                    rows.append((group, months, error, link.sigma, held))
+    table = pd.DataFrame(rows, columns=["group", "months", "error", "sigma", "held"])
+    show("Through a neighbour [%]", 100 * table.groupby(["group", "months"]).mean())
+
+
 def operational(data: Path) -> None:
     """Each Danish turbine's six-year mean from one year, and La Haute Borne."""
     rows = []
@@ -264,7 +298,8 @@ def operational(data: Path) -> None:
 def main() -> None:
     """Print the tables."""
     parts = {
-        p.__name__: p for p in (reanalysis, stations, allowances, coverage, height, operational)
+        p.__name__: p
+        for p in (reanalysis, stations, allowances, coverage, height, neighbours, operational)
     }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)

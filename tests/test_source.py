@@ -115,7 +115,7 @@ def test_what_is_imported_is_declared_and_the_reverse(modules):
             names.add(node.module)
     imported = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - {"longwind"}
     # zoneinfo loads tzdata where the system has no time zones, as on Windows.
-    distributions = {"PIL": "pillow"}
+    distributions = {"PIL": "pillow", "docx": "python_docx"}
     assert {distributions.get(name, name).lower() for name in imported} | {"tzdata"} == declared
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from longwind._version import __version__
 
 if TYPE_CHECKING:
+    from longwind.commands.assess.run import assess
     from longwind.commands.compare.run import compare
     from longwind.commands.correct.run import correct
     from longwind.commands.download.run import download
@@ -35,6 +36,7 @@ __all__ = [
     "NotFittedError",
     "WindSeries",
     "__version__",
+    "assess",
     "check_estimator",
     "compare",
     "correct",

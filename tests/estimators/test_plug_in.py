@@ -137,7 +137,7 @@ def test_a_plug_in_keeps_the_names_that_it_had_a_use_for(tmp_path):
 def test_a_report_shows_a_plug_in_s_description():
     description = lw.Description("guesses", [("Gain", [1.5, 2.5], "m/s", 1)], ["day", "night"])
     blocks = method_section(correct(variant(_describe_fit=lambda _: description))).blocks
-    assert blocks[0].text.startswith("The method “ratio” guesses.")
+    assert blocks[0].text.startswith("The method guesses.")
     [table] = [block for block in blocks if getattr(block, "sheet", "") == "Coefficients"]
     assert table.rows == [["day", 1.5], ["night", 2.5]]
 

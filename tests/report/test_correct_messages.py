@@ -12,6 +12,7 @@ from pypdf import PdfReader
 from synthetic_wind import reference_wind, site_wind
 
 import longwind as lw
+from longwind.report.document import Document, Section, Warnings
 
 NAME = "a--tz.csv"
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
@@ -86,4 +87,7 @@ def test_a_report_has_every_fact_and_names_no_option(doubtful):
         assert FLAG.findall(text) + KEYWORD.findall(text) == []
         assert NAME in text
     shown = " ".join(texts["html"].split())
-    assert [m.code for m in doubtful.result.messages if m.fact not in shown] == []
+    named = Warnings([m.fact for m in doubtful.result.messages])
+    blocks = Document("", "", [Section("", [named])] * 2, doubtful.result.names).for_reader()
+    facts = zip(named.items, blocks.sections[0].blocks[0].items, strict=True)
+    assert [fact for fact, renamed in facts if fact not in shown and renamed not in shown] == []

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 from longwind import InputError, correct, list_methods, make_estimator
 from longwind.commands.correct.report import document
 from longwind.report import figures
-from longwind.report.document import Bullets, Facts, Paragraph, Plot, Table
+from longwind.report.document import Bullets, Facts, Paragraph, Plot, Table, _renamed
 
 
 def blocks(report, kind):
@@ -40,17 +40,20 @@ def known(winds):
 def test_page_one_stands_alone(sample_report):
     result, folder = sample_report
     page = "".join(PdfReader(folder / "report.pdf").pages[0].extract_text().split())
-    low, high = result.interval
     expected = [
         f"{result.mean_speed:.2f} m/s",
-        f"{low:.2f}–{high:.2f}",
+        f"total uncertainty over 10 future years is {100 * result.uncertainty.total(10):.1f} %",
         f"{100 * abs(result.adjustment):.1f} %",
         f"other methods give {result.evidence.methods['mean_speed'].iloc[1:].min():.2f} to",
         "carried from 80 m to 100 m",
         "".join(f"{value:.2f}" for value in result.p_values.loc[10, "P50":]),
         "".join(f"{value:,.0f}" for value in result.energy.p_values.loc[20, "P50":]),
         *result.energy.left_out,
-        *(message.fact for message in result.messages if message.level == "warning"),
+        *(
+            _renamed(m.fact, result.names)
+            for m in result.messages
+            if m.level == "warning" and m.code != "export.no_position"
+        ),
     ]
     assert [text for text in expected if "".join(text.split()) not in page] == []
 
@@ -135,7 +138,7 @@ def test_every_method_is_described(winds, method, monkeypatch):
     result = correct(site=site, reference=reference, method=method)
     text = words(document(result))
     assert not re.search(r"\b(nan|None|inf)\b|not one of longwind's", text)
-    assert f"The method “{method}”" in text
+    assert result.model.describe().summary in text and f"Method: {method}" in text
 
 
 @pytest.mark.parametrize(

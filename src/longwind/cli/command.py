@@ -79,7 +79,11 @@ def _run(name: str, given: dict[str, Any], json: bool) -> None:
         read_logo(output.logo)  # A wrong file is better refused before a long run than after it.
     with progress_bars():
         result = module_of(name, "run").run(settings)
-        written = write(result, **dict(output.changed(out=folder))) if kind.writes else []
+        written = (
+            write(result, folder, **output.model_dump(exclude={"out"}, exclude_unset=True))
+            if kind.writes
+            else []
+        )
     if json:
         echo(to_json(result.to_dict()))
         return
@@ -89,4 +93,6 @@ def _run(name: str, given: dict[str, Any], json: bool) -> None:
         if lines := [f"  - {m.text}" for m in result.messages if m.level == level]:
             echo("\n".join([f"\n{title}:", *lines]))
     if written:
-        echo(f"\nWritten to {folder}: {', '.join(path.name for path in written)}")
+        below = (path.relative_to(folder).parts for path in written)
+        names = dict.fromkeys(first + "/" * bool(rest) for first, *rest in below)
+        echo(f"\nWritten to {folder}: {', '.join(names)}")

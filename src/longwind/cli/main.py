@@ -12,6 +12,7 @@ from longwind._version import __version__
 from longwind.cli.terminal import echo
 from longwind.commands import COMMANDS
 from longwind.core.errors import InputError
+from longwind.core.forks import may_fork
 from longwind.core.messages import in_terminal
 
 
@@ -64,6 +65,8 @@ def main() -> None:
         # A console with a legacy code page must not crash on a name or a sign that it lacks.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    # A program that calls this function may have threads of its own, or have used Typst's.
+    may_fork.set("numpy" not in sys.modules)
     with in_terminal():
         try:
             app()

@@ -19,6 +19,7 @@ COMMANDS = {
     "inspect": "Show what is understood of a file, and what cleaning would remove.",
     "download": "Fetch ERA5 or MERRA-2 for a site, as a reference.",
     "correct": "Correct measurements to the long term (MCP), with an uncertainty.",
+    "assess": "Take a project of several stations to net energy and a report.",
     "operational": "Give a running farm's long-term yield from its production.",
     "compare": "Cross-validate methods on campaigns cut from long records.",
     "simulate": "Turn weather into bias-corrected power, for a turbine or a fleet.",

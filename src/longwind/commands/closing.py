@@ -1,6 +1,7 @@
 """The section with which every report ends."""
 
 import platform
+from collections.abc import Sequence
 from importlib import metadata
 
 from longwind._version import __version__
@@ -14,17 +15,20 @@ from longwind.report.document import (
     Paragraph,
     Section,
     Table,
+    Warnings,
 )
 
-_LIBRARIES = ("numpy", "pandas", "scipy", "statsmodels", "pyarrow", "netCDF4")
+_LIBRARIES = ("numpy", "pandas", "scipy", "pyarrow", "netCDF4")
 
 
-def closing(result: Result) -> Section:
+def closing(result: Result, settings: Sequence[tuple[str, str]] = ()) -> Section:
     """The result's notes, its inputs with their checksums, and the versions that made it."""
     blocks: list[Block] = []
-    if notes := [message.fact for message in result.messages if message.level == "note"]:
+    warned = Warnings.among(result.messages).items
+    if notes := [message.fact for message in result.messages if message.fact not in warned]:
         blocks += [Heading("Chosen and assumed"), Bullets(notes)]
     blocks += [Heading("Repeating the work"), Paragraph(_how_to_repeat(result))]
+    blocks += [Facts(settings)] if settings else []
     if inputs := result.run.inputs:
         note = "For several files, the checksum is that of their sorted checksums."
         several = any(len(entry.files) > 1 for entry in inputs)
@@ -34,7 +38,7 @@ def closing(result: Result) -> Section:
     libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
     python = f"{platform.python_version()} on {platform.system()}"
     blocks.append(Facts([("longwind", __version__), ("Python", python), ("Libraries", libraries)]))
-    return Section("Assumptions, inputs and versions", blocks)
+    return Section("Appendix: assumptions and inputs", blocks)
 
 
 def _how_to_repeat(result: Result) -> str:

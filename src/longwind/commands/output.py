@@ -9,9 +9,10 @@ from typing import Any, TypeAlias
 
 from longwind.commands import module_of
 from longwind.commands.result import Result
-from longwind.commands.settings import OutputOptions
+from longwind.commands.settings import COVER, OutputOptions
 from longwind.commands.settings_file import settings_text, written_beside
 from longwind.core.errors import InputError
+from longwind.core.forks import forked_map
 from longwind.core.messages import Option
 from longwind.core.paths import SETTINGS_NAME, user_path
 from longwind.core.settings import in_memory, takes
@@ -58,14 +59,23 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
     The `logo` is an image's path or its bytes. Bytes are not stored in ``settings.toml``, so the
     report of a rerun has no logo unless it is given again.
     """
-    output, folder = OutputOptions.from_keywords(**options), user_path(out)
+    given = {key: value for key, value in options.items() if value is not None}
+    given = result.output | ({"docx": False} if given.get("report") == "none" else {}) | given
+    output, folder = OutputOptions.from_keywords(**given), user_path(out)
     logo = output.logo
     if logo is not None and in_memory(logo) and not isinstance(logo, bytes):
         kind = type(logo).__name__
         raise InputError(Option("logo"), f" takes an image's path or its bytes, not {kind}.")
-    cover = {"project": output.project, "client": output.client, "author": output.author}
-    writers = _writers(result, output, {**cover, "logo": logo})
-    names = [*writers, SETTINGS_NAME, "result.json"]
+    cover = {key: getattr(output, key) for key in COVER}
+    module = module_of(result.run.command, "report")
+    kinds = [kind for kind in ("html", "pdf") if output.report in (kind, "both")]
+    reports = [f"report.{kind}" for kind in kinds + ["docx"] * output.docx]
+    data = module.files(result)
+    if hasattr(module, "exports") and (
+        output.exports == "all" or (output.exports == "auto" and reports)
+    ):
+        data |= module.exports(result)
+    names = [*reports, *data, *["tables.xlsx"] * bool(reports), SETTINGS_NAME, "result.json"]
     logo_file = None if in_memory(logo) else logo
     inputs = [*result.run.files, *filter(None, [logo_file])]
     if clashes := among(inputs, (folder / name for name in names)):
@@ -73,9 +83,11 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
             f"{clashes[0]} is an input of this run and would be overwritten.", remedy=ANOTHER_FOLDER
         )
     with staging(folder) as stage:
-        for name, writer in writers.items():
-            writer(stage / name)
-        (stage / "result.json").write_bytes(to_json(result.to_dict()).encode() + b"\n")
+        jobs = [partial(_write_reports, result, stage, reports, cover | {"logo": logo})] * bool(
+            reports
+        )
+        forked_map(lambda job: job(), [*jobs, partial(_write_data, stage, data)])
+        write_json(stage / "result.json", result.to_dict())
         written = {name: checksum(stage / name) for name in names if name != SETTINGS_NAME}
         text = settings_text(result.run, folder, {**cover, "logo": logo_file}, written)
         (stage / SETTINGS_NAME).write_bytes(text.encode("utf-8", "replace"))
@@ -86,32 +98,47 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
     return [*(folder / name for name in names), *kept]
 
 
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    """Write a ``result.json``."""
+    path.write_bytes(to_json(content).encode() + b"\n")
+
+
 def notebook_html(result: Result) -> str:
     """The summary of the result's report, with styles that reach nothing else on the page."""
     from longwind.report.renderers import html, lay_out
 
     module = module_of(result.run.command, "report")
     document = getattr(module, "overview", module.document)(result)
+    document = replace(document, sections=[document.sections[0]] * 2).for_reader()
     summary = replace(document, sections=document.sections[:1])
     return html("notebook.html", lay_out(summary, {}))
 
 
-def _writers(result: Result, output: OutputOptions, cover: dict[str, Any]) -> Writers:
-    module = module_of(result.run.command, "report")
-    report, data = output.report, dict(module.files(result))
-    wanted = output.exports == "all" or (output.exports == "auto" and report != "none")
-    if wanted and hasattr(module, "exports"):
-        data |= module.exports(result)
-    if report == "none":
-        return data
-    from longwind.report.renderers import lay_out, write_html, write_pdf
-    from longwind.report.workbook import write_workbook
+def _write_data(stage: Path, writers: Writers) -> None:
+    for name, writer in writers.items():
+        (stage / name).parent.mkdir(exist_ok=True)
+        writer(stage / name)
 
-    document = module.document(result)
-    pages = lay_out(document, cover)
-    writers: Writers = {
-        f"report.{kind}": partial(writer, pages=pages)
-        for kind, writer in (("html", write_html), ("pdf", write_pdf))
-        if report in (kind, "both")
-    }
-    return writers | data | {"tables.xlsx": partial(write_workbook, document=document)}
+
+def _write_reports(result: Result, stage: Path, names: list[str], cover: dict[str, Any]) -> None:
+    from longwind.report import renderers
+
+    document = module_of(result.run.command, "report").document(result)
+    document = document.for_reader(cover["paragraphs"] or "")
+    pages = renderers.lay_out(document, cover)
+
+    def one(name: str) -> None:
+        if name == "tables.xlsx":
+            from longwind.report.workbook import write_workbook
+
+            write_workbook(stage / name, document)
+        elif name == "report.docx":
+            from longwind.report.word import write_word
+
+            write_word(stage / name, pages)
+        else:
+            (renderers.write_pdf if name == "report.pdf" else renderers.write_html)(
+                stage / name, pages
+            )
+
+    forked_map(one, [*names, "tables.xlsx"][::-1])

@@ -11,7 +11,7 @@ from longwind.commands.settings import CommandSettings
 from longwind.core.errors import InputError, under
 from longwind.core.messages import Option, in_terminal, spell
 from longwind.core.settings import FilePath, Flag, as_list, flag_of, option
-from longwind.io.options import POSITION, Position, ReadOptions, Source
+from longwind.io.options import POSITION, Position, ReadOptions, Source, Text
 
 #: The record and the references have each reading option for themselves, except the position.
 OWN_READING = [name for name in ReadOptions.model_fields if name != "at"]
@@ -31,6 +31,13 @@ SourceName: TypeAlias = Literal["merra2", "era5", "open-meteo"]
 NEAREST = "Download the nearest node alone, and not the four around the site."
 
 
+class NamedSource(Source):
+    """A source with what a report calls it, and the instrument or dataset that it comes from."""
+
+    name: Text | None = None
+    product: Text | None = None
+
+
 class ReferenceOptions(CommandSettings):
     """The references, and on the command line the reading options of all sources."""
 
@@ -38,7 +45,7 @@ class ReferenceOptions(CommandSettings):
     record: ClassVar[str] = "site"
     record_reading: ClassVar[list[str]] = OWN_READING
 
-    reference: Annotated[list[Source], BeforeValidator(as_list)] = option(
+    reference: Annotated[list[NamedSource], BeforeValidator(as_list)] = option(
         (),
         "Long records, the best first: each a file, folder or quoted pattern.",
         Flag("REFERENCE...", many=True, positional=True),
@@ -81,6 +88,10 @@ class ReferenceOptions(CommandSettings):
                 field = ReadOptions.model_fields[name]
                 text = spell(["As ", Option(name), "."]) if name in own else field.description
                 flags[f"reference_{name}"] = option(None, str(text), flag_of(field))
+        for key in "name", "product":
+            own[key] = option(None, f"The {cls.record}'s {key}, for the report.", "TEXT")
+            text = f"Each reference's {key}, in their order."
+            flags[f"reference_{key}"] = option(None, text, Flag("TEXT", many=True))
         return super().flags() | own | flags
 
     @classmethod
@@ -95,11 +106,16 @@ class ReferenceOptions(CommandSettings):
         own = ReadOptions.from_keywords(**own).reading()
         with under(rename=of_reference):
             reference = ReadOptions.from_keywords(**reference).reading()
+        references = [{"path": path, **reference} for path in separate(given.get("reference", []))]
+        for key in "name", "product":
+            own[key], texts = given.pop(key, None), given.pop(f"reference_{key}", [])
+            if len(texts) > len(references):
+                raise InputError(Option(key, owner="reference"), " is given too often.")
+            for entry, text in zip(references, texts, strict=False):
+                entry[key] = text
         return given | {
             cls.record: {"path": given[cls.record], **own},
-            "reference": [
-                {"path": path, **reference} for path in separate(given.get("reference", []))
-            ],
+            "reference": references,
             **(
                 {"nearest": True}
                 if given.get("download") and reference.get("interpolation") == "nearest"

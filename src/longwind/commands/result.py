@@ -108,6 +108,11 @@ class Result(WarningsAndNotes, ABC):
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def output(self) -> dict[str, Any]:
+        """The defaults that the run's input gives to the options of `longwind.write`."""
+        return {}
+
     @abstractmethod
     def _numbers(self) -> dict[str, Any]:
         """The command's own part of `to_dict`."""

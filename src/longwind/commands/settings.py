@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
-from pydantic import AfterValidator, Field, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 from pydantic.fields import FieldInfo
 
 from longwind.core.messages import Message
@@ -19,6 +19,10 @@ def _turbine(given: Any, info: ValidationInfo) -> Any:
     stored = info.context and isinstance(given, str) and Path(given).suffix
     is_file = names_a_file(given) or (stored and located(given, info).is_file())
     return located(given, info) if is_file else given
+
+
+def _joined(texts: Any) -> Any:
+    return "\n\n".join(map(str, texts)) if isinstance(texts, list | tuple) else texts
 
 
 def _sigma(share: float) -> float:
@@ -73,6 +77,10 @@ class ParallelOptions(Settings):
     )
 
 
+#: The options that are kept with a run, so that its report can be made again.
+COVER = ("project", "client", "author", "paragraphs")
+
+
 class OutputOptions(Settings):
     """The keyword arguments of `longwind.write`."""
 
@@ -86,6 +94,12 @@ class OutputOptions(Settings):
     )
     exports: Literal["auto", "all", "none"] = option(
         "auto", "Whether to write the slower exports; auto does so with a report.", "auto|all|none"
+    )
+    docx: bool = option(False, "Also write the report as an editable Word file.", Flag())
+    paragraphs: Annotated[str, BeforeValidator(_joined)] | None = option(
+        None,
+        "Your own text, to follow the summary; a line that begins with '# ' heads a section.",
+        Flag("TEXT", many=True, name="paragraph"),
     )
     project: str | None = option(None, "Project name for the head of the report.", "TEXT")
     client: str | None = option(None, "Client name for the head of the report.", "TEXT")

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePath
@@ -20,6 +21,7 @@ SETTINGS_VERSION = 1
 _PREAMBLE = (
     "# Repeat this run with: longwind rerun settings.toml\n# Paths are relative to this file.\n"
 )
+_OWN_NAME = re.compile(r"([^./\\:][^/\\:]*/)?[^./\\:][^/\\:]*")
 # TOML has no null, and an item of a list cannot be left out as a key can.
 _UNSET = {"unset": True}
 
@@ -107,8 +109,9 @@ def written_beside(path: Path) -> dict[str, str]:
         return {}
     written = content.get("written")
     listed = content["written"] if _is_text_table(written) else {}
-    # Only plain names count, so that an edited list cannot reach outside the folder.
-    own = {name: digest for name, digest in listed.items() if name == Path(name).name}
+    # Only names in it or one level down count, so that an edited list cannot reach outside the
+    # folder.
+    own = {name: digest for name, digest in listed.items() if _OWN_NAME.fullmatch(name)}
     data, size = path.read_bytes(), len(_seal(b""))
     return own | ({path.name: checksum(path)} if data[-size:] == _seal(data[:-size]) else {})
 

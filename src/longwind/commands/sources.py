@@ -1,20 +1,22 @@
 """Loading a command's references, and naming its inputs."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 import pandas as pd
 
-from longwind.commands.reference_options import ReferenceOptions, of_reference
+from longwind.commands.reference_options import NamedSource, ReferenceOptions, of_reference
 from longwind.commands.result import Input
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option
 from longwind.core.period import Period
-from longwind.core.series import WindSeries
+from longwind.core.series import WindSeries, placed
 from longwind.io.api import load
 from longwind.io.grid.cache import cache_folder
-from longwind.io.options import Source
+from longwind.io.options import Position
+from longwind.report.wording import position
 
 _Options = TypeVar("_Options", bound=ReferenceOptions)
 
@@ -32,15 +34,23 @@ def with_downloads(
 
     if (at := settings.at) is None:
         raise InputError(Option("download"), " needs the site's position in ", Option("at"), ".")
-    # A day's margin leaves room for the search for a time shift.
-    first, last = dates[0] - pd.Timedelta(days=1), dates[-1] + pd.Timedelta(days=1)
-    span = Period(min(usual_start(period), first), period.end and max(period.end, last))
+    span = Period(usual_start(period), period.end)
+    if len(dates):
+        # A day's margin leaves room for the search for a time shift.
+        first, last = dates[0] - pd.Timedelta(days=1), dates[-1] + pd.Timedelta(days=1)
+        span = Period(min(usual_start(period), first), span.end and max(span.end, last))
     sources, home = list(settings.reference), settings.download_to or cache_folder() / "downloads"
     for name in dict.fromkeys(settings.download):
         found = fetch(name, at, span, home / folder_name(name, at), bool(settings.nearest))
-        sources.append(Source.from_keywords(path=found.files))
+        sources.append(NamedSource.from_keywords(path=found.files))
         messages += found.messages
     return settings.changed(reference=sources, download=None, download_to=None, nearest=None)
+
+
+def load_site(source: NamedSource, at: Position | None) -> WindSeries:
+    """The measurements, under the name and at the position that the user gave."""
+    series = placed(load(source, "site", at=at), at)
+    return replace(series, source=source.name or series.source)
 
 
 def load_references(settings: ReferenceOptions, height: float | None) -> list[WindSeries]:
@@ -48,7 +58,8 @@ def load_references(settings: ReferenceOptions, height: float | None) -> list[Wi
     loaded = []
     for number, source in enumerate(settings.reference, 1):
         role = f"reference {number}" if len(settings.reference) > 1 else "reference"
-        loaded.append(load(source, role, at=settings.at, near_height=height, rename=of_reference))
+        series = load(source, role, at=settings.at, near_height=height, rename=of_reference)
+        loaded.append(replace(series, source=source.name or series.source))
     names = [series.source for series in loaded]
     return [
         replace(series, source=f"{name} ({number})") if names.count(name) > 1 else series
@@ -56,8 +67,41 @@ def load_references(settings: ReferenceOptions, height: float | None) -> list[Wi
     ]
 
 
-def inputs_of(sources: Iterable[WindSeries]) -> Iterator[Input]:
+def inputs_of(loaded: Iterable[WindSeries], sources: Iterable[NamedSource]) -> Iterator[Input]:
     """The files of each series that was read from any."""
-    for series in sources:
+    for series, source in zip(loaded, sources, strict=True):
         if series.record and (files := [path for path in series.record.files if path.is_file()]):
-            yield Input(series.source, tuple(files))
+            yield Input(series.record.source if source.name else series.source, tuple(files))
+
+
+def product_of(series: WindSeries, source: NamedSource) -> str:
+    """The dataset or kind of instrument, as far as the user or the format says; else empty."""
+    known = re.match(r"ERA5|MERRA(-2)?", series.record.format if series.record else "")
+    return source.product or (known[0] if known else series.kind or "")
+
+
+def place_of(series: WindSeries) -> str:
+    """The position in words."""
+    if series.latitude is None or series.longitude is None:
+        return "not stated"
+    return position(series.latitude, series.longitude)
+
+
+def report_names(
+    loaded: Sequence[WindSeries], sources: Sequence[NamedSource], role: str = ""
+) -> dict[str, str]:
+    """What a report says in place of the names of files: the user's name, or a product or role."""
+    products, names = list(map(product_of, loaded, sources)), dict[str, str]()
+    for number, (series, source) in enumerate(zip(loaded, sources, strict=True), 1):
+        if (
+            not (record := series.record)
+            or not record.files
+            or record.format.endswith("downloaded")
+        ):
+            continue
+        product = products[number - 1]
+        name = role or (f"Reference {number}" if len(loaded) > 1 else "the reference")
+        if not role and product[:1].isupper() and products.count(product) == 1:
+            name = product
+        names |= dict.fromkeys([record.source, series.source], source.name or name)
+    return names

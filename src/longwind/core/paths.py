@@ -30,7 +30,15 @@ def _outputs_in(folder: Path) -> set[str]:
 
 def own_outputs(files: list[Path]) -> set[Path]:
     """Those of `files` that longwind wrote, be it under the name of an earlier run's file."""
-    written = {folder: _outputs_in(folder) for folder in {file.parent for file in files}}
+    written = {
+        folder: _outputs_in(folder)
+        | {
+            name.removeprefix(f"{folder.name}/")
+            for name in _outputs_in(folder.parent)
+            if "/" in name
+        }
+        for folder in {file.parent for file in files}
+    }
     return {file for file in files if _first_name(file.name) in written[file.parent]}
 
 

@@ -12,11 +12,23 @@ from longwind.core.climate import ratio
 
 def find_root(rising: Callable[[float], float], low: float, high: float) -> float:
     """Where a rising function crosses zero in [low, high], or the nearer end if it does not."""
-    from scipy.optimize import brentq
-
-    if rising(low) >= 0:
+    # Ridders's method. Loading scipy's would take longer than all the searches of a report.
+    if (below := rising(low)) >= 0:
         return low
-    return high if rising(high) <= 0 else brentq(rising, low, high)
+    if (above := rising(high)) <= 0:
+        return high
+    root = math.inf
+    for _ in range(100):
+        centre = rising(middle := (low + high) / 2)
+        last, root = root, middle - (middle - low) * centre / math.sqrt(centre**2 - below * above)
+        if not (value := rising(root)) or abs(root - last) <= 1e-13 * (1 + abs(root)):
+            break
+        for place, found in (middle, centre), (root, value):
+            if low < place < high and found:
+                low, below, high, above = (
+                    (place, found, high, above) if found < 0 else (low, below, place, found)
+                )
+    return float(root)
 
 
 def ar1(generator: np.random.Generator, size: int, persistence: float) -> Floats:

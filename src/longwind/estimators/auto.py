@@ -25,7 +25,7 @@ from longwind.estimators import cycles
 from longwind.estimators.availability import best_reference_subsets, in_set, present_sets
 from longwind.estimators.description import Description
 from longwind.estimators.grouped import has_directions
-from longwind.estimators.moments import ridge
+from longwind.estimators.moments import Ridge
 from longwind.estimators.scatter import (
     ScatteringEstimator,
     TwoScaleAR1,
@@ -110,10 +110,11 @@ class Terms(NamedTuple):
             total += weight * change
         return total + coefficients[-1] * self._bend(speed)
 
-    def gain(self, columns: Floats, coefficients: Floats) -> float:
-        """How far the mean prediction rises [m/s] for a relative rise of all the speeds."""
-        bend = columns[:, -1] @ columns[:, 0] / len(columns) * (-2.5 / self.mean_speed)
-        return float(columns[:, :-1].mean(axis=0) @ coefficients[:-1] + bend * coefficients[-1])
+    def rises(self, columns: Floats) -> Floats:
+        """How far each term's mean rises for a relative rise of all the speeds."""
+        columns = columns[~np.isnan(columns[:, 0])]
+        bend = columns[:, -1] @ columns[:, 0] * (-2.5 / self.mean_speed)
+        return np.append(columns[:, :-1].sum(axis=0), bend) / max(len(columns), 1)
 
     def _by_degree(self) -> Floats:
         return np.vstack([_HARMONICS - self.mean_harmonics, np.zeros(_HARMONICS.shape[1])])
@@ -169,9 +170,10 @@ class Auto(ScatteringEstimator):
 
     name = "auto"
     _in_words = (
-        "is a ridge regression on each reference's wind, with the residuals' diurnal and seasonal "
-        "cycles added. As its settings allow, it adjusts for unseen seasons and for a reference "
-        "station's drift, and puts the unexplained variance back as scatter"
+        "is a regression of the site's speed on each reference's speed and direction, held back "
+        "from following chance (ridge regression). It adds the site's own diurnal cycle, and its "
+        "seasonal one as far as that is known. The variation that the references do not explain is "
+        "put back at random, so that the distribution of speeds is kept"
     )
     _stored_keys = (
         "directional_ unseen_ veer_sectors_ serving_ terms_ offset_ variance_ coefficients_ "
@@ -303,25 +305,26 @@ class Auto(ScatteringEstimator):
         self.offset_, self.variance_ = np.zeros((2, len(self.serving_)))
         self.coefficients_ = np.zeros((len(self.serving_), len(references), columns[0].shape[1]))
         expected = np.empty(len(rows))
+        regression, width = Ridge(np.hstack(columns), pairs.y), columns[0].shape[1]
+        penalties = per_hour * np.concatenate([terms.penalties() for terms in self.terms_])
+        present = np.array([~np.isnan(own[:, 0]) for own in columns])
+        rises = np.array([t.rises(own) for t, own in zip(self.terms_, columns, strict=True)])
         for bits in np.unique(self.serving_):
             used = in_set(bits, len(references))
-            complete = ~np.isnan(sum(columns[number][:, 0] for number in used))
+            solve = regression.without(np.logical_or.reduce(~present[used]), penalties)
             while True:
-                design = np.hstack([columns[number] for number in used])
-                penalties = np.concatenate([self.terms_[number].penalties() for number in used])
-                offset, found = ridge(design[complete], pairs.y[complete], per_hour * penalties)
-                gains = [
-                    self.terms_[number].gain(columns[number][complete], own)
-                    for number, own in zip(used, found.reshape(len(used), -1), strict=True)
-                ]
-                if min(gains) >= 0 or len(used) == 1:
+                offset, found, variance = solve(
+                    np.add.outer(np.multiply(used, width), range(width))
+                )
+                gains = (rises[used] * found).sum(axis=1)
+                if gains.min() >= 0 or len(used) == 1:
                     break
-                del used[int(np.argmin(gains))]
-            fitted = offset + design @ found
-            self.offset_[bits] = offset
-            self.coefficients_[bits, used] = found.reshape(len(used), -1)
-            self.variance_[bits] = np.var((pairs.y - fitted)[complete])
-            expected[served == bits] = fitted[served == bits]
+                del used[int(gains.argmin())]
+            self.offset_[bits], self.variance_[bits] = offset, variance
+            self.coefficients_[bits, used] = found
+            if (own := served == bits).any():
+                parts = (columns[number][own] @ self.coefficients_[bits, number] for number in used)
+                expected[own] = offset + sum(parts)
         shares = self.coefficients_[self.serving_[-1], :, 0] * [t.mean_speed for t in self.terms_]
         shares = np.maximum(shares, 0.0)
         return np.maximum(expected, 0.0), shares / max(shares.sum(), 1e-9)
@@ -349,7 +352,11 @@ class Auto(ScatteringEstimator):
         likely = cycles.is_low(pairs.site) or any(
             np.mean(series.speed == 0) >= 2e-4 for series in (pairs.site, *pairs.references)
         )
-        if likely and not cycles.are_stations(pairs.site, reference):
+        if (
+            likely
+            and pairs.site.kind in (None, "station")
+            and not cycles.are_stations(pairs.site, reference)
+        ):
             self.notes_.append(
                 note(
                     "fit.no_allowances",

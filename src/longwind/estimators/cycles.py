@@ -36,7 +36,7 @@ def measured_season(pairs: Pairs, expected: Floats) -> Floats:
     basis = np.column_stack([_YEAR_TURN.real, _YEAR_TURN.imag])
     columns = basis[days_of_year(pairs.index)] * expected[:, None]
     penalty = np.full(2, 0.02 * expected @ expected)
-    return basis @ ridge(columns, pairs.y - expected, penalty)[1]
+    return basis @ ridge(columns, pairs.y - expected, penalty)
 
 
 def inferred_season(pairs: Pairs, weights: Floats) -> Floats:
@@ -138,7 +138,7 @@ def diurnal_cycle(pairs: Pairs, residuals: Floats, by_season: bool) -> Floats:
     seasons = np.column_stack([np.ones(12), year.real, year.imag][: 3 if by_season else 1])
     basis = np.kron(seasons, waves)
     cell = calendar_months(pairs.index) * 24 + hours_of_day(pairs.index)
-    table = basis @ ridge(basis[cell], residuals, np.full(basis.shape[1], 50.0))[1]
+    table = basis @ ridge(basis[cell], residuals, np.full(basis.shape[1], 50.0))
     return (table - table[cell].mean()).reshape(12, 24)
 
 

@@ -20,7 +20,7 @@ from longwind.core.timestamps import (
     period_text,
     values_at,
 )
-from longwind.core.wind_tables import coverage, valid_steps, years_of_data
+from longwind.core.wind_tables import coverage, years_of_data
 from longwind.estimators.availability import best_reference_subsets, in_set
 from longwind.estimators.base import Estimator, predict_series
 from longwind.prepare.pairing import Pairs
@@ -141,7 +141,8 @@ def check_period(wind: WindSeries, period: Period) -> Iterator[Message]:
 def check_prediction(model: Estimator, pairs: Pairs, long_term: LongTerm) -> Iterator[Message]:
     """What the fit could not serve, and what the long-term series does not suit."""
     wind, fallback = long_term.wind, long_term.fallback_steps
-    if outside := valid_steps(pairs.site) - long_term.measured.sum():
+    own = pairs.site.frame["speed"]
+    if outside := own.count() - own[wind.index[0] : wind.index[-1]].count():
         yield note(
             "period.measured_outside",
             f"{outside:,} measured steps lie outside the long-term period and its series.",

@@ -1,5 +1,6 @@
 """Linear fits: lines through groups of pairs, all from the same six sums, and ridge regression."""
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -72,9 +73,39 @@ def fit_lines(sums: Floats, fit: LineFit, thin: Bools) -> tuple[Floats, Floats, 
     return slope, y - slope * x, np.sqrt(variance * n / np.maximum(n - 2, 1))
 
 
-def ridge(columns: Floats, y: Floats, penalties: Floats) -> tuple[float, Floats]:
-    """The offset and coefficients that minimise Σ residual² + Σ penalty·coefficient²."""
-    means = columns.mean(axis=0)
-    centred = columns - means
-    coefficients = np.linalg.solve(centred.T @ centred + np.diag(penalties), centred.T @ y)
-    return float(y.mean() - means @ coefficients), coefficients
+class Ridge:
+    """Regressions on any of the columns and most of the rows, from one set of cross-products."""
+
+    def __init__(self, columns: Floats, y: Floats) -> None:
+        table = np.column_stack([columns, y])
+        known = ~np.isnan(table)
+        self._origin = np.where(known, table, 0.0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+        self._table = np.where(known, table - self._origin, 0.0)
+        self._products, self._sums = self._table.T @ self._table, self._table.sum(axis=0)
+
+    def without(
+        self, rows: Bools, penalties: Floats
+    ) -> Callable[[Ints], tuple[float, Floats, float]]:
+        """From the numbers of some columns to their fit on the other rows.
+
+        The fit is the offset and coefficients that minimise Σ residual² + Σ penalty·coefficient²,
+        and the residuals' variance. The coefficients have the shape of the numbers.
+        """
+        dropped, count = self._table[rows], len(rows) - np.count_nonzero(rows)
+        means = (self._sums - dropped.sum(axis=0)) / count
+        products = self._products - dropped.T @ dropped - count * np.outer(means, means)
+
+        def solve(numbers: Ints) -> tuple[float, Floats, float]:
+            own, level = numbers.ravel(), means + self._origin
+            square, with_y = products[np.ix_(own, own)], products[own, -1]
+            found = np.linalg.solve(square + np.diag(penalties[own]), with_y)
+            left = max(products[-1, -1] - found @ (2 * with_y - square @ found), 0.0)
+            return level[-1] - level[own] @ found, found.reshape(numbers.shape), left / count
+
+        return solve
+
+
+def ridge(columns: Floats, y: Floats, penalties: Floats) -> Floats:
+    """The coefficients of a `Ridge` on all the columns and rows."""
+    solve = Ridge(columns, y).without(np.zeros(len(y), dtype=bool), penalties)
+    return solve(np.arange(len(penalties)))[1]

@@ -1,6 +1,6 @@
 """Gross annual energy production (AEP) of one turbine from a long-term wind series."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from longwind.core.series import Record, SeriesLike, WindSeries, as_series
 from longwind.core.timestamps import HOUR, YEAR, calendar_months
 from longwind.core.turbine import STANDARD_DENSITY, Turbine
 from longwind.power.air import checked, density_corrected_power
+from longwind.power.losses import NetEnergy
 from longwind.power.weather import hub_density, weather_from
 from longwind.validation.exceedance import Uncertainty
 
@@ -95,6 +96,17 @@ def site_density(record: Record | None, height: float) -> pd.Series | None:
     return pd.Series(density, index=record.table.index, name="density")
 
 
+def monthly_air(record: Record | None, height: float | None) -> dict[str, Floats]:
+    """The ``temperature`` [°C] and the ``density`` at `height` by calendar month, where known."""
+    found = {}
+    for channel in record.find("temperature")[::-1] if record else ():
+        if record and record.table[channel.name].notna().any():
+            found["temperature"] = record.table[channel.name] - 273.15
+    if (density := site_density(record, height or _USUAL_HUB_HEIGHT)) is not None:
+        found["density"] = density
+    return {key: by_calendar_month(own.index, own.to_numpy()) for key, own in found.items()}
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Energy:
     """One turbine's gross annual energy production (AEP), before wakes and all other losses.
@@ -105,6 +117,8 @@ class Energy:
         ``sigma`` [fraction] and ``P50`` to ``P99`` [MWh a year] over 1, 10 and 20 ``years``.
     left_out : list of str
         What the P-values do not include.
+    net : NetEnergy
+        After the losses that were given: ``annual_mwh``, ``p_values`` and ``left_out``.
     turbine : Turbine
         The turbine, with its power curve.
     gross : GrossEnergy
@@ -127,6 +141,7 @@ class Energy:
     density_months: int
     p_values: pd.DataFrame
     left_out: list[str]
+    net: NetEnergy
 
     @property
     def density_assumed(self) -> bool:
@@ -148,6 +163,7 @@ class Energy:
             "air_density_assumed": self.density_assumed,
             "p_values": self.p_values.reset_index().to_dict("records"),
             "p_values_leave_out": self.left_out,
+            **self.net.to_dict(),
         }
 
 
@@ -159,6 +175,8 @@ def estimate_energy(
     air_density: float | None,
     sources: Sequence[WindSeries],
     height_assumed: bool,
+    losses: Mapping[str, float],
+    uncertainties: Mapping[str, float],
 ) -> Energy:
     """Gross AEP and its P-values, from a long-term series at hub height.
 
@@ -167,6 +185,7 @@ def estimate_energy(
     given = air_density, "as given", 12
     density, source, measured_months = given if air_density else _site_air(sources, long_term)
     gross = gross_energy(long_term, turbine, density)
+    p_values = uncertainty.p_values(gross.annual_mwh, gross.sensitivity)
     return Energy(
         turbine=turbine,
         gross=gross,
@@ -174,7 +193,8 @@ def estimate_energy(
         height_assumed=height_assumed,
         density_source=source,
         density_months=measured_months,
-        p_values=uncertainty.p_values(gross.annual_mwh, gross.sensitivity),
+        p_values=p_values,
+        net=NetEnergy(p_values, losses, uncertainties, uncertainty.left_out()),
         left_out=uncertainty.left_out(energy=True),
     )
 

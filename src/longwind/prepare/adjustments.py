@@ -80,16 +80,18 @@ def adjust_sensors(mast: Mast, record: Record | None, options: SiteOptions) -> N
             Adjustment(column=_named(mast, given, "direction"), offset=angle)
             for given, angle in each.items()
         ]
-    adjusted = set()
     for step in [*steps, *(options.adjustment or [])]:
         if step.column != CLOCK:
             name = _named(mast, step.column, "direction", *_UNITS)
             change = _turn if mast.channels[name].quantity == "direction" else _rescale
             change(mast, name, step, _shares(mast, record, step))
-            adjusted.add(name)
+            words = [f"×{step.slope:g}"] * (step.slope != 1) + [f"{step.offset:+g}"] * bool(
+                step.offset
+            )
+            mast.adjustments.setdefault(name, []).append(" ".join(words) + step.when)
     for column, start, stop, slope, offset in record.certificates if record else ():
         effect = slope + offset / _USUAL_SPEED - 1
-        if abs(effect) >= 0.005 and column in mast.values and column not in adjusted:
+        if abs(effect) >= 0.005 and column in mast.values and column not in mast.adjustments:
             mast.messages.append(
                 warning(
                     "sensor.certificate",
@@ -131,6 +133,7 @@ def adjust_clock(mast: Mast, record: Record | None, options: SiteOptions) -> Non
     for name in mast.names("speed", "direction") if doubled.any() else ():
         mast.remove("clock", name, doubled)
     mast.values = {name: values[order[first]] for name, values in mast.values.items()}
+    mast.flags = {name: flags[order[first]] for name, flags in mast.flags.items()}
 
 
 def _rescale(mast: Mast, name: str, step: Adjustment, share: Floats) -> None:

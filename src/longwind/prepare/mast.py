@@ -17,9 +17,12 @@ from longwind.io.remarks import listed
 from longwind.io.timeline import ELAPSED
 from longwind.io.vocabulary import fold
 from longwind.prepare.faults import out_of_range
+from longwind.prepare.options import RULES
 
 #: The remedy for a sensor that was faulty for a time.
 EXCLUDE = (Option("exclusions"), " leaves out a faulty period.")
+#: What may remove a value. A flag is its place here plus 1.
+REMOVALS = ("exclusions", "clock", *RULES)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -41,6 +44,10 @@ class Mast:
         The anemometers that step or drift against the others, and so may stand in for none.
     removed : dict
         The number of values removed, by rule and channel.
+    flags : dict
+        For each channel that lost values, which of `REMOVALS` took each.
+    adjustments : dict
+        What the user changed in each channel, in words.
     messages : list of Message
         The warnings and notes of the steps so far.
     """
@@ -54,6 +61,8 @@ class Mast:
     alone: bool = False
     doubtful: set[str] = field(default_factory=set)
     removed: dict[tuple[str, str], int] = field(default_factory=dict)
+    flags: dict[str, Ints] = field(default_factory=dict)
+    adjustments: dict[str, list[str]] = field(default_factory=dict)
     messages: list[Message] = field(default_factory=list)
 
     def names(self, *quantities: Quantity) -> list[str]:
@@ -81,6 +90,8 @@ class Mast:
         count = int(np.count_nonzero(~np.isnan(values[mask])))
         self.removed[rule, name] = self.removed.get((rule, name), 0) + count
         if count:
+            flags = self.flags.setdefault(name, np.zeros(len(values), dtype=np.int8))
+            flags[mask & ~np.isnan(values)] = REMOVALS.index(rule) + 1
             self.values[name] = np.where(mask, np.nan, values)
 
     def losses(self, name: str) -> dict[str, int]:

@@ -133,6 +133,9 @@ class SiteOptions(CheckOptions):
     shear: ShearExponent | None = option(
         None, "A shear exponent in place of a measured one; one height needs it.", "EXPONENT"
     )
+    displacement: float | None = option(
+        None, "A displacement height for the shear, as over a forest [m].", "M", ge=0, le=100
+    )
     min_availability: float = option(
         0.8,
         "The share of its samples that a lidar's interval needs, as a fraction: 0.8 is 80%.",

@@ -51,12 +51,21 @@ class Shear:
         What each calendar month, January first, adds to those.
     heights : tuple of float
         The heights between which it was measured [m]; none if it was stated.
+    displacement : float
+        The height from which the power law counts [m].
+    unmeasured : float
+        How much of the way to the hub, and of the year, no profile has shown: from 0 to 1.
+    profile : tuple, optional
+        The name of the profile that gave it, and the number of calendar months that this has.
     """
 
     exponent: float
     by_sector_and_hour: Floats
     by_month: Floats
     heights: tuple[float, ...] = ()
+    displacement: float = 0.0
+    unmeasured: float = 1.0
+    profile: tuple[str, int] | None = None
 
     @property
     def assumed(self) -> bool:
@@ -74,6 +83,10 @@ class Shear:
         sector, hour, month = _cells(index, direction)
         return self.by_sector_and_hour[sector, hour] + self.by_month[month]
 
+    def span(self, height: float, hub_height: float) -> float:
+        """The ratio of two heights above the displacement."""
+        return (hub_height - self.displacement) / (height - self.displacement)
+
     def uncertainty(self, height: float, hub_height: float) -> float:
         """One sigma of a speed carried between two heights, as a fraction: σ_α·|ln(z₂/z₁)|.
 
@@ -82,9 +95,11 @@ class Shear:
         """
         sigma = _SIGMA_STATED
         if self.heights:
-            span = math.log(max(self.heights) / min(self.heights))
-            sigma = math.hypot(_SIGMA_PROFILE, math.sqrt(2) * _SIGMA_SENSOR / span)
-        return sigma * abs(math.log(hub_height / height))
+            span = math.log(self.span(min(self.heights), max(self.heights)))
+            sigma = math.hypot(
+                _SIGMA_PROFILE * self.unmeasured, math.sqrt(2) * _SIGMA_SENSOR / span
+            )
+        return sigma * abs(math.log(self.span(height, hub_height)))
 
     def to_dict(self) -> dict[str, Any]:
         """The exponents, with a row of hours for each sector."""
@@ -92,19 +107,37 @@ class Shear:
             "exponent": self.exponent,
             "assumed": self.assumed,
             "heights": self.heights,
+            "displacement": self.displacement,
             "sectors": self.table.index.to_numpy(),
             "by_sector_and_hour": self.table.to_numpy(),
             "added_by_month": dict(zip(MONTH_NAMES, self.by_month, strict=True)),
         }
 
 
-def stated_shear(exponent: float) -> Shear:
+def stated_shear(exponent: float, displacement: float = 0.0) -> Shear:
     """One exponent for all steps."""
-    return Shear(exponent, np.full(_SHAPE[:2], exponent), np.zeros(12))
+    return Shear(exponent, np.full(_SHAPE[:2], exponent), np.zeros(12), (), displacement)
+
+
+def step_exponents(
+    speeds: dict[float, Floats], displacement: float = 0.0
+) -> tuple[Bools, Floats, Floats]:
+    """The steps at which all heights have wind, and each one's slope of ln v on ln z, and speed."""
+    stack = np.array(list(speeds.values()))
+    usable = (stack.mean(axis=0) > _LEAST_SPEED) & (stack.min(axis=0) > 1.0)
+    logs = np.log(stack.compress(usable, axis=1))
+    log_height = np.log(np.array(list(speeds)) - displacement)
+    log_height -= log_height.mean()
+    exponent = (log_height[:, None] * logs).sum(axis=0) / (log_height @ log_height)
+    return usable, exponent, np.exp(logs.mean(axis=0))
 
 
 def measure_shear(
-    speeds: dict[float, Floats], index: pd.DatetimeIndex, direction: Floats, step: int
+    speeds: dict[float, Floats],
+    index: pd.DatetimeIndex,
+    direction: Floats,
+    step: int,
+    displacement: float = 0.0,
 ) -> Shear | None:
     """Fit α = table[sector, hour] + offset[month] to speeds [m/s] by height [m].
 
@@ -112,21 +145,18 @@ def measure_shear(
     weighted by its speed. A cell with under six hours of data takes its sector's mean plus its
     hour's departure. The result is None if there is no such step.
     """
-    stack = np.array(list(speeds.values()))
-    usable = (stack.mean(axis=0) > _LEAST_SPEED) & (stack.min(axis=0) > 1.0)
+    usable, exponent, weight = step_exponents(speeds, displacement)
     if not usable.any():
         return None
-    logs, log_height = np.log(stack.compress(usable, axis=1)), np.log(list(speeds))
-    log_height -= log_height.mean()
-    exponent = (log_height[:, None] * logs).sum(axis=0) / (log_height @ log_height)
-    weight = np.exp(logs.mean(axis=0))
     cell = np.ravel_multi_index(_cells(index, direction), _SHAPE)[usable]
     counts, weights, sums = (
         np.bincount(cell, values, math.prod(_SHAPE)).reshape(_SHAPE).astype(float)
         for values in (None, weight, weight * exponent)
     )
     table, by_month = _fit(sums, weights, counts / max(6 * HOUR / step, 3))
-    return Shear(float(sums.sum() / weights.sum()), table, by_month, tuple(sorted(speeds)))
+    return Shear(
+        float(sums.sum() / weights.sum()), table, by_month, tuple(sorted(speeds)), displacement
+    )
 
 
 def _fit(sums: Floats, weights: Floats, support: Floats) -> tuple[Floats, Floats]:
@@ -169,9 +199,14 @@ def starting_level(mast: Mast, levels: list[list[str]], hub_height: float) -> li
 
 
 def mast_shear(
-    mast: Mast, levels: list[list[str]], start: str, hub_height: float, direction: Floats
-) -> Shear:
-    """The shear between the level of the anemometer `start` and the levels around it.
+    mast: Mast,
+    levels: list[list[str]],
+    start: str,
+    hub_height: float,
+    direction: Floats,
+    displacement: float = 0.0,
+) -> Shear | None:
+    """The shear between the level of the anemometer `start` and the levels around it, if any.
 
     Doubtful levels are left out, if the others can give it.
     """
@@ -183,14 +218,11 @@ def mast_shear(
         chosen = others if len(others) > 1 else chosen
     speeds = {mast.height(level[0]): combine(mast, level, direction).speed for level in chosen}
     index = from_nanoseconds(mast.stamps)
-    shear = measure_shear(speeds, index, direction, mast.step) if len(speeds) > 1 else None
-    if shear is None:
-        raise InputError(
-            f"Measuring the shear takes speeds at two heights at least {100 * LEAST_SPAN - 100:.0f}"
-            f" % apart, but {start} at {mast.height(start):g} m has no such partner.",
-            remedy=["State an exponent with ", Option("shear"), ", such as 0.14 over open land."],
-        )
-    return shear
+    return (
+        measure_shear(speeds, index, direction, mast.step, displacement)
+        if len(speeds) > 1
+        else None
+    )
 
 
 def _shear_levels(
@@ -242,6 +274,14 @@ def describe_shear(shear: Shear, height: float, hub_height: float) -> Iterator[M
             f"The speed was carried from {height:g} m to {hub_height:g} m with the stated shear "
             f"exponent {shear.exponent:g}.",
         )
+    elif shear.profile:
+        yield note(
+            "height.shear_of_profile",
+            f"The speed was carried from {height:g} m to {hub_height:g} m with the shear that "
+            f"{shear.profile[0]} measured from {shear.heights[0]:g} to {shear.heights[1]:g} m in "
+            f"{shear.profile[1]} calendar months; the mean exponent is {shear.exponent:.3f}.",
+            *set_by("shear"),
+        )
     else:
         yield note(
             "height.shear_measured",
@@ -250,14 +290,14 @@ def describe_shear(shear: Shear, height: float, hub_height: float) -> Iterator[M
             f"mean exponent is {shear.exponent:.3f}.",
             *set_by("shear"),
         )
-        if not 0 <= shear.exponent <= 0.45:
-            yield warning(
-                "height.shear_unusual",
-                f"The measured shear exponent, {shear.exponent:.2f}, is unusual.",
-                "Check the heights and calibrations; near a forest, the power law needs a "
-                "displacement height.",
-            )
-    if max(hub_height / height, height / hub_height) > 1.5:
+    if not (shear.assumed or 0 <= shear.exponent <= 0.45):
+        yield warning(
+            "height.shear_unusual",
+            f"The measured shear exponent, {shear.exponent:.2f}, is unusual.",
+            "Check the heights and calibrations; near a forest, the power law needs a ",
+            *(Option("displacement"), " height."),
+        )
+    if max(hub_height / (shear.heights[1] if shear.profile else height), height / hub_height) > 1.5:
         yield warning(
             "height.far_from_hub",
             f"The hub at {hub_height:g} m is far from the measurement at {height:g} m (beyond a "

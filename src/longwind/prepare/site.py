@@ -1,6 +1,7 @@
 """From a site's logged channels to one clean wind series."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,16 @@ from longwind.prepare.gaps import apply_availability, fill_gaps, warn_of_lost_ga
 from longwind.prepare.heights import check_heights
 from longwind.prepare.mast import Mast, exclude, whole_mast
 from longwind.prepare.options import SiteOptions
+from longwind.prepare.profile import Profile, profile_shear
 from longwind.prepare.quality import describe_removals, run_checks
-from longwind.prepare.shear import Shear, describe_shear, mast_shear, starting_level, stated_shear
+from longwind.prepare.shear import (
+    LEAST_SPAN,
+    Shear,
+    describe_shear,
+    mast_shear,
+    starting_level,
+    stated_shear,
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,6 +63,8 @@ class PreparedSite:
         Those of the preparation alone.
     files : tuple of pathlib.Path
         The files that the preparation read.
+    mast : Mast
+        The channels, with the flags of what was removed.
     """
 
     series: WindSeries
@@ -68,6 +79,14 @@ class PreparedSite:
     filling_uncertainty: float
     messages: tuple[Message, ...]
     files: tuple[Path, ...]
+    mast: Mast
+
+    @cached_property
+    def profile(self) -> Profile:
+        """The speed at each height whose anemometers are sound."""
+        return _profile(
+            self.mast, booms.levels(self.mast), self.series.direction, self.series.source
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What was done, in the types that JSON has."""
@@ -87,11 +106,16 @@ class PreparedSite:
 
 
 def prepare_site(
-    series: WindSeries, options: SiteOptions, *, allow_empty: bool = False
+    series: WindSeries,
+    options: SiteOptions,
+    *,
+    allow_empty: bool = False,
+    beside: Profile | None = None,
 ) -> PreparedSite:
     """Adjust, exclude, check, combine the sensors, fill gaps, and carry the speed to hub height.
 
-    A site of which no speed is left is refused, unless `allow_empty`.
+    A site of which no speed is left is refused, unless `allow_empty`. The profile of a lidar
+    `beside` it gives the shear, if that reaches higher than the site's own.
     """
     mast, raw = whole_mast(series), series
     adjust_sensors(mast, series.record, options)
@@ -127,11 +151,10 @@ def prepare_site(
         if not allow_empty:
             raise _nothing_left(mast, series.source)
     elif height and options.hub_height and options.hub_height != height:
-        if options.shear is None:
-            shear = mast_shear(mast, levels, level[0], options.hub_height, direction)
-        else:
-            shear = stated_shear(options.shear)
-        speed = speed * (options.hub_height / height) ** shear.exponents(series.index, direction)
+        shear = _shear(mast, levels, level[0], direction, options, beside)
+        speed = speed * shear.span(height, options.hub_height) ** shear.exponents(
+            series.index, direction
+        )
         mast.messages += describe_shear(shear, height, options.hub_height)
         uncertainty, height = shear.uncertainty(height, options.hub_height), options.hub_height
 
@@ -152,7 +175,43 @@ def prepare_site(
         filling_uncertainty=filled.uncertainty,
         messages=tuple(mast.messages),
         files=(options.exclusions,) if isinstance(options.exclusions, Path) else (),
+        mast=mast,
     )
+
+
+def _profile(mast: Mast, levels: list[list[str]], direction: Floats, name: str) -> Profile:
+    sound = (level for level in levels[::-1] if not mast.doubtful.issuperset(level))
+    speeds = {mast.height(own[0]): booms.combine(mast, own, direction).speed for own in sound}
+    return Profile(name, speeds, from_nanoseconds(mast.stamps), direction, mast.step)
+
+
+def _shear(
+    mast: Mast,
+    levels: list[list[str]],
+    start: str,
+    direction: Floats,
+    options: SiteOptions,
+    beside: Profile | None,
+) -> Shear:
+    """The stated shear, or else that of a profile that reaches higher, or else the mast's own."""
+    height, hub, lifted = mast.height(start), options.hub_height or 0, options.displacement or 0.0
+    if lifted > 0.8 * min(height, hub):
+        raise InputError(Option("displacement"), f" must lie well below {min(height, hub):g} m.")
+    if options.shear is not None:
+        return stated_shear(options.shear, lifted)
+    levels = [level for level in levels if mast.height(level[0]) * 0.8 >= lifted]
+    shear = own = mast_shear(mast, levels, start, hub, direction, lifted)
+    higher = any(mast.height(level[0]) >= LEAST_SPAN * height for level in levels)
+    for profile in higher and _profile(mast, levels, direction, "the upper heights"), beside:
+        if profile and (found := profile_shear(profile, height, hub, own, lifted)):
+            shear = found if not shear or max(found.heights) > max(shear.heights) else shear
+    if shear is None:
+        raise InputError(
+            f"Measuring the shear takes speeds at two heights at least {100 * LEAST_SPAN - 100:.0f}"
+            f" % apart, but {start} at {height:g} m has no such partner.",
+            remedy=["State an exponent with ", Option("shear"), ", such as 0.14 over open land."],
+        )
+    return shear
 
 
 def _speed(mast: Mast, level: list[str], direction: Floats) -> tuple[Floats, list[str]]:

@@ -5,8 +5,9 @@ and plots are numbered by the renderers. The first section is the summary: it ha
 to itself, and is what a notebook shows.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from longwind.core.messages import Message
@@ -55,8 +56,9 @@ class Warnings:
 
     @classmethod
     def among(cls, messages: Iterable[Message]) -> Self:
-        """What the warnings found. Their remedies are not for a report's reader."""
-        return cls([message.fact for message in messages if message.level == "warning"])
+        """What the warnings found. Remedies and the exports are not for a report's reader."""
+        found = (m for m in messages if m.level == "warning" and not m.code.startswith("export."))
+        return cls([message.fact for message in found])
 
 
 @dataclass(frozen=True)
@@ -195,12 +197,58 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """A whole report; `subtitle` names what it is about, such as the site."""
+    """A whole report; `subtitle` names what it is about, such as the site.
+
+    `names` has what to say in place of the names of files, which stay in the last section alone.
+    """
 
     title: str
     subtitle: str
     sections: Sequence[Section]
+    names: Mapping[str, str] = field(default_factory=dict)
+
+    def for_reader(self, paragraphs: str = "") -> "Document":
+        """With the `names` put in, and the user's own text after the summary.
+
+        Empty lines part its paragraphs, and a line that begins with ``# `` heads a section.
+        """
+        *body, last = self.sections
+        sections, subtitle = (
+            [*_renamed(body, self.names), last],
+            _renamed(self.subtitle, self.names),
+        )
+        parts = re.split(r"^# +(.*)$", paragraphs, flags=re.MULTILINE)
+        own = [
+            Section(
+                title, [Paragraph(" ".join(p.split())) for p in re.split(r"\n\s*\n", text.strip())]
+            )
+            for title, text in zip(["Introduction", *parts[1::2]], parts[::2], strict=True)
+            if text.strip()
+        ]
+        return Document(self.title, subtitle, [sections[0], *own, *sections[1:]])
 
     def tables(self) -> list[Table]:
         """Every table, in reading order."""
         return [b for section in self.sections for b in section.blocks if isinstance(b, Table)]
+
+
+def _renamed(value: Any, names: Mapping[str, str]) -> Any:
+    """Any part of a document with the `names` in its texts."""
+    if isinstance(value, str) and any(name in value for name in names):
+        pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+
+        def put(found: re.Match[str]) -> str:
+            name, opens = (
+                names[found[0]],
+                not found.start() or value[: found.start()].endswith(". "),
+            )
+            return name[0].upper() + name[1:] if opens and name.startswith("the ") else name
+
+        return re.sub(rf"(?<![\w-])(?:{pattern})(?![\w-])", put, value)
+    if isinstance(value, list | tuple):
+        return [_renamed(item, names) for item in value]
+    if is_dataclass(value) and not isinstance(value, type):
+        return replace(
+            value, **{f.name: _renamed(getattr(value, f.name), names) for f in fields(value)}
+        )
+    return value

@@ -73,6 +73,8 @@ def _iso_times(times: pd.DatetimeIndex | pd.Series) -> Any:
 
 
 def _column(values: pd.Series, digits: int | None) -> Any:
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return pa.array(values.cat.rename_categories(_cell)).cast(pa.string())
     if values.dtype.kind == "f":
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         # Adding zero turns a negative zero into a plain one.

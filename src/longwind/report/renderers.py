@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -16,14 +17,15 @@ from typing import Any
 import matplotlib
 import typst
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 
 from longwind._version import __version__
 from longwind.core.errors import InputError
+from longwind.core.forks import forked_map
 from longwind.core.messages import Option
-from longwind.core.parallel import track
 from longwind.core.timestamps import MONTH_NAMES
 from longwind.report.document import Block, Bullets, Document, Plot, Table
-from longwind.report.figures.style import WIDTH
+from longwind.report.figures.style import WIDTH, styled
 from longwind.report.logo import Picture, read_logo
 from longwind.report.wording import printable
 
@@ -31,6 +33,7 @@ from longwind.report.wording import printable
 _SHORT_TABLE = 24
 _SHORT_TEXT = 12
 # Not matplotlib's whole folder: its placeholder font would hide the system's fonts for Chinese.
+_OTHER_SCRIPT = re.compile("[^\x00-\u04ff\u2000-\u22ff]")
 _FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")
 
 
@@ -61,13 +64,15 @@ def lay_out(document: Document, cover: Mapping[str, Any]) -> Pages:
         picture = read_logo(cover["logo"])
         pictures[logo := f"logo.{picture.kind}"] = picture
     plots = [b for section in document.sections for b in section.blocks if isinstance(b, Plot)]
-    for number, plot in enumerate(track(plots, "Drawing figures", len(plots)), 1):
-        pictures[f"figure-{number}.svg"] = _drawn(plot)
+    for number, picture in enumerate(forked_map(_drawn, plots, "Drawing figures"), 1):
+        pictures[f"figure-{number}.svg"] = picture
     tables, figures = count(1), count(1)
     sections = []
     for section in document.sections:
         shown = [b for b in section.blocks if not isinstance(b, Bullets) or b.items]
         blocks = [_block(block, tables, figures) for block in shown]
+        for block in (block for block in blocks if "picture" in block):
+            block["width"] = pictures[block["picture"]].width
         sections.append({"title": section.title, "blocks": blocks})
     today = date.today()
     names = {key: cover.get(key) or "" for key in ("project", "client", "author")}
@@ -84,10 +89,17 @@ def lay_out(document: Document, cover: Mapping[str, Any]) -> Pages:
     return Pages(_cleaned(content), pictures)
 
 
+@styled
 def _drawn(plot: Plot) -> Picture:
     svg = io.BytesIO()
     unsigned = dict.fromkeys(["Creator", "Date", "Format", "Type"])
     figure = plot.draw()
+    # Laid out here, the figure is drawn once and not twice.
+    FigureCanvasSVG(figure)
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(72)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(svg, format="svg", metadata=unsigned)
     return Picture(svg.getvalue(), "svg", min(figure.get_figwidth() / WIDTH, 1.0))
 
@@ -168,17 +180,27 @@ def write_pdf(path: Path, pages: Pages) -> None:
     in fonts that come with Typst and matplotlib; the system's fill in for scripts that they lack.
     """
     template = resources.files("longwind.report") / "templates" / "report.typ"
+    path.write_bytes(typeset(template.read_bytes(), pages))
+
+
+def typeset(source: bytes, pages: Pages, **options: Any) -> Any:
+    """What Typst makes of a source that may name the pages' content and pictures."""
     fonts = Path(matplotlib.get_data_path(), "fonts", "ttf")
     with tempfile.TemporaryDirectory() as name:
         root = Path(name)
-        (root / "report.typ").write_bytes(template.read_bytes())
+        (root / "report.typ").write_bytes(source)
         (root / "content.json").write_text(json.dumps(pages.content), encoding="ascii")
         for file_name, picture in pages.pictures.items():
             (root / file_name).write_bytes(picture.data)
         for font in _FONTS:
             shutil.copyfile(fonts / font, root / font)
+        # Listing the system's fonts takes long, and only other scripts need them.
+        options["ignore_system_fonts"] = (
+            not _OTHER_SCRIPT.search(json.dumps(pages.content, ensure_ascii=False))
+            and pages.content["logo"] != "logo.svg"
+        )
         try:
-            pdf = typst.compile(str(root / "report.typ"), root=name, font_paths=[name])
+            return typst.compile(str(root / "report.typ"), root=name, font_paths=[name], **options)
         except RuntimeError as error:
             if pages.content["logo"] != "logo.svg":
                 raise
@@ -186,4 +208,3 @@ def write_pdf(path: Path, pages: Pages) -> None:
                 f"The SVG logo cannot be drawn in a PDF ({error}).",
                 remedy=["Give a PNG of it with ", Option("logo"), "."],
             ) from error
-    path.write_bytes(pdf)

@@ -90,7 +90,11 @@ def _undo_killed(folder: Path) -> None:
     for journal in folder.glob(f".longwind-*/{_JOURNAL}"):
         with suppress(ValueError):
             moves = [(folder / old, folder / new) for old, new in json.loads(journal.read_bytes())]
-            if all(path.parent in (folder, journal.parent) for move in moves for path in move):
+            if all(
+                ".." not in path.parts[len(folder.parts) :] and path.is_relative_to(folder)
+                for move in moves
+                for path in move
+            ):
                 _move_back(moves)
         shutil.rmtree(journal.parent)
 
@@ -129,8 +133,8 @@ def publish(stage: Path, names: list[str], earlier: Mapping[str, str]) -> list[P
                 ours = not old.is_symlink() and checksum(old) == earlier.get(name)
             except OSError as error:
                 raise _locked(old, error) from error
-            moves.append((old, stage / (_EARLIER + name) if ours else _free_name(old)))
-    kept = [target for _, target in moves if target.parent == folder]
+            moves.append((old, stage / f"{_EARLIER}{len(moves)}" if ours else _free_name(old)))
+    kept = [target for _, target in moves if target.parent != stage]
     moves += [(stage / name, folder / name) for name in names]
     journal = [[str(path.relative_to(folder)) for path in move] for move in moves]
     (stage / _JOURNAL).write_text(json.dumps(journal), encoding="ascii")
@@ -150,6 +154,7 @@ def _move_all(moves: list[tuple[Path, Path]], folder: Path) -> None:
     try:
         for source, target in moves:
             begun.append((source, target))
+            target.parent.mkdir(exist_ok=True)
             source.replace(target)
     except BaseException as error:
         _move_back(begun)

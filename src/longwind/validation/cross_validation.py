@@ -1,5 +1,6 @@
 """Cross-validation on a site's own measurements, and what other methods and references give."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from longwind.core.climate import group_mean
 from longwind.core.errors import InputError
-from longwind.core.parallel import track
+from longwind.core.forks import forked_map
 from longwind.core.period import Period
 from longwind.core.series import wind_frame
 from longwind.core.statistics import rmse
@@ -122,19 +123,18 @@ def gather_evidence(chosen: Estimator, pairs: Pairs, period: Period) -> Evidence
     """Try every built-in method, and every reference alone."""
     others = [m for m in built_in_methods(len(pairs.references)) if m.name != chosen.name]
     candidates = [chosen, *others]
-    methods = {
-        method.name: _trial(method, references_for(method, pairs), period)
-        for method in track(candidates, "Scoring methods", len(candidates))
-    }
-    references = {pairs.references[0].source: methods[chosen.name]}
-    if len(pairs.references) > 1:
-        for series in pairs.references:
-            try:
-                alone = pair(pairs.site, [series])
-            except InputError:
-                references[series.source] = {"failure": "It does not overlap the measurements."}
-            else:
-                references[series.source] = _trial(chosen, alone, period)
+    trials = [(method, references_for(method, pairs)) for method in candidates]
+    alone, references = {}, dict[str, dict[str, Any]]()
+    for series in pairs.references if len(pairs.references) > 1 else ():
+        references[series.source] = {"failure": "It does not overlap the measurements."}
+        with suppress(InputError):
+            alone[series.source] = chosen, pair(pairs.site, [series])
+    rows = forked_map(
+        lambda own: _trial(*own, period), [*trials, *alone.values()], "Scoring methods"
+    )
+    methods = dict(zip((method.name for method in candidates), rows, strict=False))
+    references |= dict(zip(alone, rows[len(trials) :], strict=True))
+    references = references or {pairs.references[0].source: rows[0]}
     return Evidence(
         _table(methods, "method"), _table(references, "reference"), FOLDS, block_length(pairs) / DAY
     )

@@ -1,6 +1,7 @@
 """All the uncertainty terms of a long-term mean, and the P-values that follow from them."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -44,6 +45,12 @@ def interannual_variability(series: WindSeries) -> float | None:
 def exceeded(p50: float, sigma: float, level: float) -> float:
     """The value exceeded with `level` % probability, if errors are normal: P50·(1 − z·σ)."""
     return max(p50 * (1 - NormalDist().inv_cdf(level / 100) * sigma), 0.0)
+
+
+def p_value_frame(p50: float, sigmas: Sequence[float]) -> pd.DataFrame:
+    """``sigma`` and the `LEVELS`, from a sigma for each of the `HORIZONS`."""
+    values = {f"P{level}": [exceeded(p50, s, level) for s in sigmas] for level in LEVELS}
+    return pd.DataFrame({"sigma": sigmas, **values}, index=pd.Index(HORIZONS, name="years"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -155,9 +162,7 @@ class Uncertainty:
 
         .. math:: P_p = P_{50} \, (1 - z_p \, |s| \, \sigma_N)
         """
-        sigmas = [abs(sensitivity) * self.total(years) for years in HORIZONS]
-        values = {f"P{level}": [exceeded(p50, s, level) for s in sigmas] for level in LEVELS}
-        return pd.DataFrame({"sigma": sigmas, **values}, index=pd.Index(HORIZONS, name="years"))
+        return p_value_frame(p50, [abs(sensitivity) * self.total(years) for years in HORIZONS])
 
     def left_out(self, energy: bool = False) -> list[str]:
         """What the P-values do not include.
@@ -171,15 +176,16 @@ class Uncertainty:
         -------
         list of str
         """
-        omitted = [
-            "flow from the mast to the turbines' positions",
-            "climate change and anomalies that last for decades",
-            "faults in the reference that the checks do not find",
-        ]
-        if not self.height:
-            omitted.insert(0, "extrapolation to another height")
-        if not self.measurement:
-            omitted.insert(0, "measurement error")
+        # Each with the words by which a term of the user's covers it.
+        usual = {
+            "measurement error": "" if self.measurement else "measur|anemom|calib",
+            "extrapolation to another height": "" if self.height else "height|shear|vertical",
+            "flow from the mast to the turbines' positions": "flow|spatial|terrain|speed.?up",
+            "climate change and anomalies that last for decades": "climat|decad",
+            "faults in the reference that the checks do not find": "referenc|reanalys|consisten",
+        }
+        added = " ".join(self.other).lower()
+        omitted = [text for text, words in usual.items() if not re.search(words, added)]
         if energy:
             omitted += [
                 "the uncertainty of the power curve, the air density and the distribution's shape",

@@ -11,7 +11,7 @@ from longwind.core.climate import by_month, group_mean, long_term_mean
 from longwind.core.directions import group_mean_direction, wrap
 from longwind.core.period import Period
 from longwind.core.series import WindSeries
-from longwind.core.statistics import correlation, relative_bias, rmse
+from longwind.core.statistics import correlation, relative_bias, rmse, two_sided_p_value
 from longwind.core.timestamps import DAY, equal_blocks, time_blocks
 from longwind.core.turbine import generic_energy
 from longwind.core.wind_tables import sector_rows
@@ -78,10 +78,12 @@ def analyse_residuals(
 
 
 def _regress(values: Floats, basis: Floats, blocks: Ints) -> tuple[Floats, list[float]]:
-    from statsmodels.regression.linear_model import OLS
-
-    fit = OLS(values, basis).fit(cov_type="cluster", cov_kwds={"groups": blocks}, use_t=True)
-    return fit.params, fit.pvalues.tolist()
+    """Least squares on an orthonormal basis, with p-values from errors clustered by block."""
+    params, groups = values @ basis, len(np.unique(blocks))
+    sums = np.array([np.bincount(blocks, term * (values - basis @ params)) for term in basis.T])
+    small_sample = groups / (groups - 1) * (len(values) - 1) / (len(values) - len(params))
+    scores = params / np.sqrt(small_sample * (sums**2).sum(axis=1) + 1e-300)
+    return params, [two_sided_p_value(score, groups - 1) for score in scores]
 
 
 def monthly_indices(pairs: Pairs, wind: WindSeries, period: Period) -> pd.DataFrame:

@@ -48,17 +48,20 @@ class CorrectionUncertainty:
         From slow change between site and reference [fraction].
     references : float
         From references that give different results; otherwise 0 [fraction].
+    neighbour : float
+        From the extension by a neighbouring station; otherwise 0 [fraction].
     """
 
     sampling: float
     seasons: float
     drift: float
     references: float = 0.0
+    neighbour: float = 0.0
 
     @property
     def total(self) -> float:
         """The parts added in quadrature."""
-        return math.hypot(self.sampling, self.seasons, self.drift, self.references)
+        return math.hypot(*vars(self).values())
 
     def to_dict(self) -> dict[str, float]:
         """The parts by name."""

@@ -8,6 +8,7 @@ from longwind.core.paths import own_outputs
 from longwind.estimators.base import fit_messages
 from longwind.estimators.long_term import check_period, check_prediction, describe_references
 from longwind.power.energy import check_energy
+from longwind.power.losses import check_speed_terms
 from longwind.prepare import overlap
 from longwind.prepare.clock import check_clock
 from longwind.prepare.overlap import selective_gaps
@@ -36,6 +37,9 @@ def findings(result: CorrectionResult, further: Sequence[Message]) -> Iterator[M
     yield from fit_messages(result.model)
     yield from check_prediction(result.model, pairs, result.long_term)
     yield from further
+    if result.energy and not result.settings.air_density:
+        yield from result.sound_air[1]
+    yield from check_speed_terms(result.uncertainty.other)
     if result.energy:
         yield from check_energy(result.energy)
     yield from result.uncertainty.messages

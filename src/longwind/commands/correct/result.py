@@ -9,21 +9,27 @@ import pandas as pd
 
 from longwind.commands.correct.settings import CorrectSettings
 from longwind.commands.result import Result
+from longwind.commands.sources import report_names
+from longwind.core.arrays import Floats
 from longwind.core.climate import by_calendar_month, month_weights
+from longwind.core.messages import Message
 from longwind.core.period import Period
 from longwind.core.series import WindSeries
 from longwind.core.weibull import Weibull, fit_weibull
 from longwind.core.wind_tables import valid_steps
 from longwind.estimators.base import Estimator, expected_speed
 from longwind.estimators.long_term import LongTerm, references_for
-from longwind.power.energy import Energy
+from longwind.power.energy import Energy, monthly_air
+from longwind.prepare.air import sound_air
 from longwind.prepare.consistency import RatioCheck
 from longwind.prepare.overlap import DAYS_PER_MONTH, check_site_ratio
 from longwind.prepare.pairing import Pairs
 from longwind.prepare.references import ReferenceSummary
 from longwind.prepare.site import PreparedSite
+from longwind.prepare.survey import Turbulence, WindProfile, turbulence, wind_profile
 from longwind.validation.cross_validation import Evidence, gather_evidence
 from longwind.validation.exceedance import Uncertainty
+from longwind.validation.neighbours import Extension
 from longwind.validation.residuals import ResidualAnalysis, analyse_residuals
 from longwind.validation.summary import INTERVAL_SIGMAS
 
@@ -42,7 +48,7 @@ class CorrectionResult(Result):
     references : list of ReferenceSummary
         Each one's ``name``, ``correlation``, ``shift_minutes`` and ``used``.
     energy : Energy or None
-        With a turbine, the gross AEP and its P-values.
+        With a turbine, the gross AEP and its P-values, and in ``net`` those after losses.
     warnings : list of str
         What may make the numbers wrong.
     notes : list of str
@@ -64,6 +70,34 @@ class CorrectionResult(Result):
     pairs: Pairs
     period: Period
     long_term: LongTerm
+    extension: Extension | None = None
+
+    @property
+    def names(self) -> dict[str, str]:
+        """What the report says in place of the names of files."""
+        references = report_names([own.series for own in self.references], self.settings.reference)
+        return references | report_names([self.site.raw], [self.settings.site], "the site")
+
+    @cached_property
+    def turbulence(self) -> Turbulence | None:
+        """The measured intensity ``by_speed`` and ``by_sector``; None without deviations."""
+        return turbulence(self.site)
+
+    @cached_property
+    def profile(self) -> WindProfile | None:
+        """The measured means by height and their shear; None with one height."""
+        return wind_profile(self.site, self.settings.displacement or 0.0)
+
+    @cached_property
+    def sound_air(self) -> tuple[list[WindSeries], list[Message]]:
+        """The site and the references with their trusted air alone, and what the checks found."""
+        sources = [self.site.series, *(reference.series for reference in self.references)]
+        return (sources, []) if "air" in self.settings.skip_checks else sound_air(sources)
+
+    @property
+    def air(self) -> dict[str, Floats]:
+        """The site's ``temperature`` [°C] and ``density`` [kg/m³] by month, where measured."""
+        return monthly_air(self.sound_air[0][0].record, self.wind.height)
 
     @property
     def first(self) -> ReferenceSummary:
@@ -176,6 +210,8 @@ class CorrectionResult(Result):
             "p_values": self.p_values.reset_index().to_dict("records"),
             "p_values_leave_out": self.uncertainty.left_out(),
             "energy": self.energy and self.energy.to_dict(),
+            "turbulence": self.turbulence and self.turbulence.to_dict(),
+            "profile": self.profile and self.profile.to_dict(),
             "site": {
                 "name": site.source,
                 "mean_speed": self.measured_mean,

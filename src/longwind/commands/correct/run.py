@@ -1,28 +1,34 @@
 """The long-term correction of one site."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
+
+import pandas as pd
 
 from longwind.commands.correct.messages import findings
 from longwind.commands.correct.result import CorrectionResult
 from longwind.commands.correct.settings import CorrectSettings
 from longwind.commands.result import Input, Run
-from longwind.commands.sources import inputs_of, load_references, with_downloads
+from longwind.commands.sources import inputs_of, load_references, load_site, with_downloads
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, by_level
 from longwind.core.period import Period
-from longwind.core.series import placed
+from longwind.core.series import WindSeries
 from longwind.core.settings import takes
+from longwind.core.turbine import Turbine
 from longwind.estimators.base import Estimator, with_power_curve
 from longwind.estimators.long_term import extend, mark_used, references_for
 from longwind.estimators.registry import make_estimator
-from longwind.io.api import load
 from longwind.power.catalogue import find_turbine
-from longwind.power.energy import estimate_energy
-from longwind.prepare.air import sound_air
+from longwind.power.energy import Energy, estimate_energy
+from longwind.prepare.pairing import apply_time_shift
 from longwind.prepare.references import ReferenceSummary, prepare_references
-from longwind.prepare.site import prepare_site
+from longwind.prepare.site import PreparedSite, prepare_site
 from longwind.validation.constants import UncertaintyConstants
 from longwind.validation.exceedance import estimate_uncertainty
+from longwind.validation.neighbours import Extension
 
 
 @takes(CorrectSettings)
@@ -69,26 +75,39 @@ def correct(
 
 
 def run(settings: CorrectSettings) -> CorrectionResult:
-    """The steps of a correction, in order."""
-    period = Period.parse(settings.period)
+    """Read and clean the site, fetch what is asked for, and correct it."""
     turbine = None if settings.turbine is None else find_turbine(settings.turbine)
-    constants = settings.uncertainty_constants or UncertaintyConstants()
-    stated = _model(settings.method, settings.method_settings or {})
-    model = with_power_curve(stated, turbine.curve) if turbine else stated
+    _model(settings)  # A wrong name is better refused before the files are read.
+    measured, messages = load_site(settings.site, settings.at), list[Message]()
+    site = prepare_site(measured, settings)
+    if settings.download and measured.latitude is not None:
+        settings = settings.changed(at=(measured.latitude, measured.longitude))
+    settings = with_downloads(settings, Period.parse(settings.period), measured.index, messages)
+    return correct_site(settings, site, turbine, messages)
 
-    measured = load(settings.site, "site", at=settings.at)
-    site = prepare_site(placed(measured, settings.at), settings)
-    further = list[Message]()
-    if (
-        settings.download
-        and settings.at is None
-        and None not in (here := (measured.latitude, measured.longitude))
-    ):
-        settings = settings.changed(at=here)
-    settings = with_downloads(settings, period, measured.index, further)
+
+def correct_site(
+    settings: CorrectSettings,
+    site: PreparedSite,
+    turbine: Turbine | None = None,
+    messages: Sequence[Message] = (),
+    extension: tuple[Extension, float] | None = None,
+) -> CorrectionResult:
+    """The steps of a correction, in order.
+
+    With an `extension` from a neighbour and that one's own sigma, the extended record is corrected.
+    """
+    period, stated = Period.parse(settings.period), _model(settings)
+    constants = settings.uncertainty_constants or UncertaintyConstants()
+    model = with_power_curve(stated, turbine.curve) if turbine else stated
+    series, shift, link = site.series, settings.shift, extension and extension[0]
+    if link:
+        shift = link.shift_minutes
+        series = apply_time_shift(link.series, -pd.Timedelta(minutes=shift))
+
     loaded = load_references(settings, site.series.height)
     pairs, references = prepare_references(
-        site.series, loaded, period, shift=settings.shift, skip_checks=settings.skip_checks
+        series, loaded, period, shift=shift, skip_checks=settings.skip_checks
     )
     references, taken = mark_used(model, pairs, references), references_for(model, pairs)
     long_term = extend(model.fit(site=taken.site, reference=taken.references), taken, period)
@@ -106,41 +125,51 @@ def run(settings: CorrectSettings) -> CorrectionResult:
         variability=settings.interannual_variability,
         other=settings.other_uncertainty,
     )
-    energy = None
-    if turbine is not None:
-        sources = [site.series, *(reference.series for reference in references)]
-        if settings.air_density is None and "air" not in settings.skip_checks:
-            sources, air = sound_air(sources)
-            further += air
-        energy = estimate_energy(
-            long_term.wind,
-            turbine,
-            uncertainty,
-            air_density=settings.air_density,
-            sources=sources,
-            height_assumed=settings.hub_height is None,
-        )
+    if extension and link:
+        # A station is never surer than the one that it leans on.
+        lacking = math.sqrt(max(extension[1] ** 2 - uncertainty.correction**2, 0.0))
+        parts = replace(uncertainty.parts, neighbour=math.hypot(link.sigma, lacking))
+        uncertainty = replace(uncertainty, parts=parts)
+        long_term = replace(long_term, measured=long_term.wind.index.isin(link.measured))
 
     # The stored settings hold every default, so that a later version repeats this run.
     settings = settings.changed(
         method=model.name, method_settings=stated.settings(), uncertainty_constants=constants
     )
     tables = [*site.files, *(turbine.files if turbine else ())]
-    inputs = (*inputs_of([measured, *loaded]), *(Input(path.name, (path,)) for path in tables))
+    inputs = inputs_of([site.raw, *loaded], [settings.site, *settings.reference])
     result = CorrectionResult(
-        run=Run("correct", settings, inputs),
+        run=Run("correct", settings, (*inputs, *(Input(path.name, (path,)) for path in tables))),
         model=model,
         uncertainty=uncertainty,
         references=references,
-        energy=energy,
+        energy=None,
         settings=settings,
         site=site,
         pairs=pairs,
         period=period,
         long_term=long_term,
+        extension=link or None,
     )
-    result.warnings, result.notes = by_level(findings(result, further), list).values()
+    result.energy = site_energy(result, turbine) if turbine else None
+    result.warnings, result.notes = by_level(findings(result, messages), list).values()
     return result
+
+
+def site_energy(result: CorrectionResult, turbine: Turbine, speed_up: float = 1.0) -> Energy:
+    """One turbine's energy in the result's long-term wind times a `speed_up`."""
+    settings, frame = result.settings, result.wind.frame
+    sources: Sequence[WindSeries] = () if settings.air_density else result.sound_air[0]
+    return estimate_energy(
+        replace(result.wind, frame=frame.assign(speed=speed_up * frame["speed"])),
+        turbine,
+        result.uncertainty,
+        air_density=settings.air_density,
+        sources=sources,
+        height_assumed=settings.hub_height is None,
+        losses=settings.losses or {},
+        uncertainties=settings.energy_uncertainty or {},
+    )
 
 
 def _as_given(
@@ -158,7 +187,8 @@ def _as_given(
     }
 
 
-def _model(method: Any, settings: dict[str, Any]) -> Estimator:
+def _model(options: CorrectSettings) -> Estimator:
+    method, settings = options.method, options.method_settings or {}
     if isinstance(method, str):
         return make_estimator(method, **settings)
     if not isinstance(method, Estimator):

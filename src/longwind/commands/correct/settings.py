@@ -2,18 +2,19 @@
 
 import tomllib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
-from longwind.commands.reference_options import PeriodText, ReferenceOptions
+from longwind.commands.reference_options import NamedSource, PeriodText, ReferenceOptions
 from longwind.commands.settings import SHARE, Shift, Sigma, TurbineLike
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, note
 from longwind.core.settings import Flag, assignments, option, share
-from longwind.io.options import Source, Text
+from longwind.io.options import Text
 from longwind.prepare.options import SiteOptions
 from longwind.validation.constants import UncertaintyConstants
 
@@ -32,13 +33,20 @@ def _named(entries: list[str], parse: Any) -> dict[str, Any]:
     return found
 
 
-class CorrectSettings(ReferenceOptions, SiteOptions):
-    """The site is cleaned, averaged to the reference's step, put on its clock, and related to it.
-    Reading options such as --speed act on the site, and --reference-speed on the references."""
+def _loss(share: float) -> float:
+    if not -0.2 <= share <= 0.9:
+        raise ValueError(f"give a fraction from -0.2 to 0.9 (0.03 is 3 %), not {share:g}")
+    return share
 
-    site: Source = option(
-        ..., "The measurements: a file, folder or pattern.", Flag("SITE", positional=True)
-    )
+
+#: A loss by name; a gain is a negative one.
+Losses: TypeAlias = dict[Text, Annotated[float, AfterValidator(_loss)]]
+_SHARES = Flag("NAME=SHARE", many=True, parse=partial(_named, parse=share))
+
+
+class CorrectionOptions(SiteOptions):
+    """How one station is corrected, by itself or in a project."""
+
     method: Any = option("auto", "The MCP method; a wrong name lists them all.", "NAME")
     method_settings: dict[str, Any] | None = option(
         None,
@@ -54,9 +62,6 @@ class CorrectSettings(ReferenceOptions, SiteOptions):
         "whole. The fit uses all the overlap either way.",
         "FIRST:LAST",
     )
-    turbine: TurbineLike | None = option(
-        None, "A catalogue name or a power curve, for the gross AEP.", "NAME|FILE"
-    )
     air_density: float | None = option(
         None,
         "At the hub [kg/m³]; by default from measured temperature and pressure.",
@@ -70,7 +75,7 @@ class CorrectSettings(ReferenceOptions, SiteOptions):
     other_uncertainty: dict[Text, Sigma] | None = option(
         None,
         "Further terms by name, each one sigma of the speed: flow=0.03 is 3%.",
-        Flag("NAME=SHARE", many=True, parse=partial(_named, parse=share)),
+        _SHARES,
     )
     interannual_variability: Sigma | None = option(
         None, "The IAV: one sigma of a year's mean speed; by default the record's own.", SHARE
@@ -80,16 +85,38 @@ class CorrectSettings(ReferenceOptions, SiteOptions):
         "Other constants of the correction's uncertainty, by name, such as drift=0.01.",
         Flag("NAME=VALUE", True, parse=partial(_named, parse=share), name="uncertainty_constant"),
     )
+
+
+class CorrectSettings(ReferenceOptions, CorrectionOptions):
+    """The site is cleaned, averaged to the reference's step, put on its clock, and related to it.
+    Reading options such as --speed act on the site, and --reference-speed on the references."""
+
+    site: NamedSource = option(
+        ..., "The measurements: a file, folder or pattern.", Flag("SITE", positional=True)
+    )
+    turbine: TurbineLike | None = option(
+        None, "A catalogue name or a power curve, for the gross AEP.", "NAME|FILE"
+    )
+    losses: Losses | None = option(
+        None, "Losses of energy by name: wakes=0.06 is 6%.", replace(_SHARES, name="loss")
+    )
+    energy_uncertainty: dict[Text, Sigma] | None = option(
+        None, "Further terms by name, each one sigma of the net energy.", _SHARES
+    )
     evidence: bool = option(
         False, "Put the cross-validation of other methods into the JSON, report or not.", Flag()
     )
 
     @model_validator(mode="after")
-    def _check_density(self) -> Self:
-        if self.air_density is not None and self.turbine is None:
-            raise InputError(
-                Option("air_density"), " only acts on energy; give ", Option("turbine"), " too."
-            )
+    def _check_energy(self) -> Self:
+        for name, flag in ("air_density", ""), ("losses", "loss"), ("energy_uncertainty", ""):
+            if getattr(self, name) and self.turbine is None:
+                raise InputError(
+                    Option(name, flag=flag),
+                    " only acts on energy; give ",
+                    Option("turbine"),
+                    " too.",
+                )
         return self
 
     @classmethod

@@ -101,7 +101,7 @@ def document(result: OperationalYield) -> Document:
         Section("Limitations", [Bullets(limits)]),
         closing(result),
     ]
-    return Document("Operational energy yield", result.name, sections)
+    return Document("Operational energy yield", result.name, sections, result.names)
 
 
 def _steps(result: OperationalYield) -> Table:

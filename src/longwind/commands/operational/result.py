@@ -17,10 +17,11 @@ class OperationalYield(Result):
     Attributes
     ----------
     name : str
-        The production's source. The field ``found`` serves the report, and may change.
+        The farm's, if the user gave one. The other fields serve the report, and may change.
     """
 
     name: str
+    names: dict[str, str]
     found: FarmYield
 
     @property

@@ -5,7 +5,7 @@ from typing import Any
 from longwind.commands.operational.result import OperationalYield
 from longwind.commands.operational.settings import OperationalSettings
 from longwind.commands.result import Input, Run
-from longwind.commands.sources import inputs_of, load_references, with_downloads
+from longwind.commands.sources import inputs_of, load_references, report_names, with_downloads
 from longwind.core.messages import Message, by_level
 from longwind.core.period import Period
 from longwind.core.settings import takes
@@ -63,10 +63,15 @@ def run(settings: OperationalSettings) -> OperationalYield:
         expected_loss=settings.expected_loss,
         skip_checks=settings.skip_checks,
     )
-    inputs = (*(Input(*entry) for entry in input_files(source)), *inputs_of(references))
+    inputs = (
+        *(Input(*entry) for entry in input_files(source)),
+        *inputs_of(references, settings.reference),
+    )
     return OperationalYield(
         run=Run("operational", settings, inputs),
-        name=metered.source,
+        name=source.name or "Wind farm",
+        names={metered.source: source.name or "the meter"}
+        | report_names(references, settings.reference),
         found=found,
         **by_level([*found.messages, *messages], list),
     )

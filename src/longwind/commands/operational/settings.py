@@ -4,10 +4,10 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import BeforeValidator
 
-from longwind.commands.reference_options import PeriodText, ReferenceOptions
+from longwind.commands.reference_options import NamedSource, PeriodText, ReferenceOptions
 from longwind.commands.settings import SHARE, Sigma
 from longwind.core.settings import Flag, as_list, option
-from longwind.io.options import Source, Text
+from longwind.io.options import Text
 
 
 class OperationalSettings(ReferenceOptions):
@@ -20,7 +20,7 @@ class OperationalSettings(ReferenceOptions):
         *("encoding", "separator", "decimal", "header_line", "sheet"),
     ]
 
-    production: Source = option(
+    production: NamedSource = option(
         ..., "Metered energy or power, monthly or finer.", Flag("PRODUCTION", positional=True)
     )
     column: Text | None = option(None, "The column of net production, if there are many.", "NAME")

@@ -6,10 +6,10 @@
 #let sans(size, ..style, body) = text(font: "DejaVu Sans", size: size, ..style, body)
 
 // Lets a long file name or checksum break, where it would otherwise run off the page.
-#let wrap(words) = words.replace(
-  regex("\\S{28,}"),
-  found => found.text.clusters().chunks(4).map(array.join).join("\u{200b}"),
-)
+#let long-word = regex("\\S{28,}")
+#let wrap(words) = if words.len() < 28 { words } else {
+  words.replace(long-word, found => found.text.clusters().chunks(4).map(array.join).join("\u{200b}"))
+}
 #let clipped(words) = {
   let letters = words.clusters()
   if letters.len() > 60 { letters.slice(0, 59).join() + "…" } else { words }
@@ -33,10 +33,8 @@
     Page #counter(page).display() of #counter(page).final().first()
   ],
 )
-// Units, options and short equations stay in one piece.
-#show regex("\\bk?[mg]/[sm]\\b"): box
-#show regex("\\B--[a-z][a-z-]{0,40}"): it => box(text(font: "DejaVu Sans Mono", size: 0.78em, it))
-#show regex("\\b[Akr] = [−\\d.]+"): box
+// Units and short equations stay in one piece.
+#show regex("m/s|kg/m|[Akr] = [−0-9.]+"): box
 #set heading(numbering: (first, ..rest) => if rest.pos().len() == 0 { str(first) })
 #show heading.where(level: 1): it => block(above: 20pt, below: 10pt, sticky: true, text(size: 15pt)[
   #text(fill: muted, weight: "regular", counter(heading).display()) #h(0.4em) #text(fill: accent, it.body)
@@ -84,16 +82,16 @@
   // Text that follows a column of numbers keeps its distance from them.
   let indent(place) = if place > 0 and columns.at(place - 1).style == "number" and columns.at(place).style != "number" { 2 * gap } else { 0pt }
   let cell(column, words, strong) = {
-    set text(size: size, weight: if strong { "bold" } else { "regular" }, number-width: "tabular")
-    if column.style == "code" { text(font: "DejaVu Sans Mono", size: 6.8pt, words) } else { wrap(words) }
+    if column.style == "code" { text(font: "DejaVu Sans Mono", size: 6.8pt, words) }
+    else if strong { text(weight: "bold", wrap(words)) } else { wrap(words) }
   }
   // A column needs its widest cell and its title's longest word. Spare room is shared evenly;
   // when there is none, the columns of long text give way.
   let needs = columns.enumerate().map(((place, column)) => {
     let longest = item.rows.map(row => row.cells.at(place)).sorted(key: str.len).rev()
-    let cells = longest.slice(0, calc.min(3, longest.len())).map(words => cell(column, words, true))
+    let cells = longest.slice(0, calc.min(if column.style == "number" { 1 } else { 3 }, longest.len())).map(words => cell(column, words, true))
     let titles = (..column.title.split(" "), column.unit).map(word => cell((style: ""), word, true))
-    calc.max(..(cells + titles).map(body => measure(body).width)) + 2 * gap + indent(place) + 1pt
+    calc.max(..(cells + titles).map(body => measure(text(size: size, number-width: "tabular", body)).width)) + 2 * gap + indent(place) + 1pt
   })
   let spare = room.width - needs.sum()
   let yields = columns.map(column => column.style == "text" and column.letters > 16)
@@ -106,6 +104,7 @@
   set par(leading: 0.45em)
   block(sticky: true, below: 6pt, caption("Table", item))
   set table.cell(breakable: false)
+  set text(size: size, number-width: "tabular")
   table(
     columns: widths,
     stroke: none,
@@ -128,7 +127,8 @@
 
 #let data-table(item) = block(above: 13pt, below: 13pt, layout(room => {
   let body = table-body(item, room)
-  if item.long or measure(body, width: room.width).height > 170mm {
+  let letters = item.rows.map(row => row.cells.map(str.len).sum()).sum(default: 0)
+  if item.long or (letters > 1500 and measure(body, width: room.width).height > 170mm) {
     // A table that runs on starts only where several of its rows fit.
     block(breakable: false, height: 40mm, below: 0pt)
     v(-40mm)

@@ -8,6 +8,7 @@ from longwind.commands.exceedance import p_value_text
 from longwind.commands.output import Writers
 from longwind.core.climate import month_weights
 from longwind.core.series import WindSeries
+from longwind.prepare.survey import flagged_channels
 from longwind.report.document import Document, Section
 from longwind.report.exports import (
     WIND_DIGITS,
@@ -23,28 +24,42 @@ from longwind.report.wording import text_table as text_table
 def document(result: CorrectionResult) -> Document:
     """The report; building it computes the result's evidence."""
     from longwind.commands.closing import closing
-    from longwind.commands.correct.report import inputs, outcome
-    from longwind.commands.correct.report.method import method
+    from longwind.commands.correct.report import outcome
+    from longwind.commands.correct.report.method import method_settings
     from longwind.commands.correct.report.summary import summary
 
-    parts = [inputs.measurements, inputs.references, method, outcome.climate]
-    sections = [summary(result, evidence=True), *(part(result) for part in parts)]
-    if result.energy:
-        sections.append(outcome.energy(result.energy))
-    sections += [outcome.uncertainty(result), outcome.limitations(result), closing(result)]
-    return _titled(result.wind, sections)
+    last = [outcome.limitations(result), closing(result, [("Method", method_settings(result))])]
+    return _titled(result, [summary(result, evidence=True), *station_sections(result), *last])
+
+
+def station_sections(result: CorrectionResult) -> list[Section]:
+    """From the measurements to the uncertainty."""
+    from longwind.commands.correct.report import inputs, outcome
+    from longwind.commands.correct.report.conditions import conditions
+    from longwind.commands.correct.report.method import method
+
+    return [
+        inputs.measurements(result),
+        *conditions(result),
+        inputs.references(result),
+        method(result),
+        outcome.climate(result),
+        outcome.uncertainty(result),
+        *([outcome.energy(result.energy)] if result.energy else []),
+    ]
 
 
 def overview(result: CorrectionResult) -> Document:
     """The report's first section alone, without the evidence."""
     from longwind.commands.correct.report.summary import summary
 
-    return _titled(result.wind, [summary(result, evidence=False)])
+    return _titled(result, [summary(result, evidence=False)])
 
 
-def _titled(wind: WindSeries, sections: list[Section]) -> Document:
+def _titled(result: CorrectionResult, sections: list[Section]) -> Document:
+    wind = result.wind
     height = "" if wind.height is None else f" at {metres(wind.height)}"
-    return Document("Long-term wind assessment", wind.source + height, sections)
+    return Document("Long-term wind assessment", wind.source + height, sections, result.names)
 
 
 def files(result: CorrectionResult) -> Writers:
@@ -57,12 +72,13 @@ def files(result: CorrectionResult) -> Writers:
 
 
 def exports(result: CorrectionResult) -> Writers:
-    """The long-term series in further formats, and the measurements scaled to the long term."""
+    """The long-term series in further formats, the flagged channels, and the scaled record."""
     wind, scaled = result.wind, result.scaled
     text = partial(write_series_text, position=_position(wind), height=wind.height)
     return {
         "long_term.parquet": partial(write_parquet, frame=result.series),
         "long_term.txt": partial(text, frame=result.series),
+        "channels.csv": partial(write_csv, frame=flagged_channels(result.site), digits=4),
         "scaled.csv": partial(write_csv, frame=scaled, digits=WIND_DIGITS),
         "scaled.txt": partial(text, frame=scaled, instant=result.site.series.instant),
     }
@@ -87,7 +103,9 @@ def terminal_text(result: CorrectionResult) -> str:
     lines = [
         f"Long-term mean speed{height}: {result.mean_speed:.2f} m/s "
         f"({wind.index[0]:%Y-%m-%d} to {wind.index[-1]:%Y-%m-%d}, method {result.method})",
-        f"  90 % interval of the correction: {low:.2f} to {high:.2f} m/s "
+        f"  Total uncertainty over 10 years: {100 * result.uncertainty.total(10):.1f} % (one "
+        f"sigma)",
+        f"  90 % interval of the correction alone: {low:.2f} to {high:.2f} m/s "
         f"(one sigma {100 * result.uncertainty.correction:.1f} %)",
         f"  Measured mean {result.measured_mean:.2f} m/s, adjusted by "
         f"{100 * result.adjustment:+.1f} %",
@@ -102,6 +120,9 @@ def terminal_text(result: CorrectionResult) -> str:
     if energy := result.energy:
         title = f"Gross MWh a year, {energy.turbine.name}"
         lines.append(p_value_text(title, energy.p_values, ",.0f", energy.left_out))
+        if (net := energy.net).stated:
+            lines[-1] = lines[-1].rpartition("\n")[0]
+            lines.append(p_value_text("Net MWh a year", net.p_values, ",.0f", net.left_out))
     if result.settings.evidence:
         means = result.evidence.methods["mean_speed"].dropna()
         lines.append(f"\n{len(means)} methods give {means.min():.2f} to {means.max():.2f} m/s.")

@@ -180,7 +180,8 @@ def reference_years(result: CorrectionResult) -> Figure:
         if len(years):
             years = years.reindex(range(years.index[0], years.index[-1] + 1))
             look = line_style(place, marker=True)
-            axes.plot(years.index, 100 * (years / years.mean() - 1), label=reference.name, **look)
+            name = result.names.get(reference.name, reference.name)
+            axes.plot(years.index, 100 * (years / years.mean() - 1), label=name, **look)
     axes.set(xlabel="Year", ylabel="Departure from the mean [%]")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     legend(figure)

@@ -3,8 +3,10 @@
 import math
 from functools import partial
 
+from longwind.commands.correct.report.conditions import sensor_table
 from longwind.commands.correct.report.method import reference_evidence
 from longwind.commands.correct.result import CorrectionResult
+from longwind.commands.sources import place_of, product_of
 from longwind.core.statistics import correlation
 from longwind.core.timestamps import MONTH_NAMES, period_text
 from longwind.core.wind_tables import coverage, has_directions, month_grid
@@ -30,7 +32,6 @@ from longwind.report.wording import (
     metres,
     number,
     percent,
-    position,
 )
 from longwind.validation.residuals import monthly_indices
 
@@ -53,6 +54,7 @@ def measurements(result: CorrectionResult) -> Section:
     caption = "Mean speed and coverage of each month, after cleaning."
     blocks: list[Block] = [
         _facts(result),
+        sensor_table(result),
         Plot(caption, partial(figures.monthly_coverage, result)),
         _monthly(result, "mean", "Mean speed of each month [m/s].", "m/s", 2),
         _monthly(result, "coverage", "Coverage of each month after cleaning [%].", "%", 0),
@@ -65,9 +67,6 @@ def measurements(result: CorrectionResult) -> Section:
 
 def _facts(result: CorrectionResult) -> Facts:
     site, series, wind = result.site, result.site.series, result.wind
-    place = "not stated"
-    if wind.latitude is not None and wind.longitude is not None:
-        place = position(wind.latitude, wind.longitude)
     height = "" if site.measured_height is None else f" at {metres(site.measured_height)}"
     step = duration(series.step.total_seconds())
     if record := series.record:
@@ -76,8 +75,9 @@ def _facts(result: CorrectionResult) -> Facts:
     vane = (series.direction_column or "direction") if has_directions(series) else "none"
     valid = count(series.frame["speed"].count(), "valid step")
     facts = {
-        "Source": series.source,
-        "Position": place,
+        "Station": series.source,
+        "Instrument": product_of(series, result.settings.site) or "not stated",
+        "Position": place_of(wind),
         "Speed channel" + "s" * (len(site.anemometers) > 1): listing(site.anemometers) + height,
         "Direction channel": vane,
         "Period": period_text(series.index),
@@ -104,9 +104,6 @@ def _monthly(
 def _cleaning(result: CorrectionResult) -> list[Block]:
     site, settings = result.site, result.settings
     sentences = []
-    if calibrated := settings.calibration:
-        lines = (f"{name} (slope {a:g}, offset {b:g} m/s)" for name, (a, b) in calibrated.items())
-        sentences.append(f"A calibration was applied to {listing(lines)}.")
     if skipped := settings.skip_checks:
         sentences.append(f"The user switched off these checks: {listing(skipped)}.")
     removed = site.removed[site.removed["count"] > 0]
@@ -118,7 +115,7 @@ def _cleaning(result: CorrectionResult) -> list[Block]:
         f"{count(removed['channel'].nunique(), 'channel')}. Of {site.raw.speed_column}, "
         f"{count(before, 'value')} were logged; the cleaned series has {after:,}."
     )
-    rules = list(site.removed["rule"].unique())
+    rules = list(removed["rule"].unique())
     counts = site.removed.pivot(index="channel", columns="rule", values="count")
     counts = counts.loc[removed["channel"].unique(), rules].sort_index()
     used = [*site.anemometers, site.series.direction_column]
@@ -145,6 +142,9 @@ def _height(result: CorrectionResult) -> list[Block]:
         else f"The exponent was measured between {listing(map(metres, site.shear.heights))}, by "
         f"sector, hour and month; its mean is {exponent}."
     )
+    if site.shear.profile:
+        name, months = site.shear.profile
+        source += f" It is that of {name}, from {count(months, 'calendar month')}."
     blocks: list[Block] = [
         Heading("Extrapolation to hub height"),
         Paragraph(
@@ -168,6 +168,7 @@ def references(result: CorrectionResult) -> Section:
         caption += " Right: their correlation at each time shift, without the diurnal cycles."
     blocks: list[Block] = [
         Paragraph(" ".join([_choice(result), _overlap(result), _shift(result)])),
+        origins(result),
         _table(result),
         Plot(caption, partial(figures.reference_agreement, result)),
         *_indices(result),
@@ -178,6 +179,19 @@ def references(result: CorrectionResult) -> Section:
     return Section("References" if len(result.references) > 1 else "Reference", blocks)
 
 
+def origins(result: CorrectionResult) -> Table:
+    """What each reference is, and where."""
+    rows: list[dict[Column, Cell]] = [
+        {
+            Column("Reference"): own.name,
+            Column("Product"): product_of(own.series, source) or "not stated",
+            Column("Position"): place_of(own.series),
+        }
+        for own, source in zip(result.references, result.settings.reference, strict=True)
+    ]
+    return Table.of("The references.", rows, sheet="Origins")
+
+
 def _choice(result: CorrectionResult) -> str:
     first, several = result.first, len(result.references) > 1
     period = (
@@ -186,7 +200,7 @@ def _choice(result: CorrectionResult) -> str:
         else "Its whole record is the long-term period."
     )
     if not several:
-        return f"The one reference is {first.name}. {period}"
+        return f"There is one reference. {period}"
     text = f"{first.name} sets the timestamps. {period}"
     if unused := [reference.name for reference in result.references if not reference.used]:
         return f"{text} The method did not draw on {listing(unused)}."
@@ -207,16 +221,13 @@ def _overlap(result: CorrectionResult) -> str:
 
 def _shift(result: CorrectionResult) -> str:
     first = result.first
-    shift, best = first.shift_minutes, minutes(first.search.best)
-    if shift:
+    if shift := first.shift_minutes:
         origin = "found" if result.settings.shift == "auto" else "stated"
         side = "ahead of" if shift > 0 else "behind"
         return (
             f"The site's clock was {origin} to be {duration(60 * abs(shift))} {side} the "
             "reference's, and the measurements were moved accordingly."
         )
-    if best:
-        return f"No time shift was applied; the correlation peaks at {number(best, 0, 'minutes')}."
     return "No time shift was applied."
 
 
@@ -270,26 +281,34 @@ def _consistency(result: CorrectionResult) -> list[Block]:
         sentences.append(f"The long-term period of {listing(short)} is too short to test.")
     blocks: list[Block] = [Paragraph(" ".join([*sentences, _ratio(result)]))]
     if tested:
-        rows = [_check(reference) for reference in tested]
+        stepped = any(ref.check.step and ref.check.step.significant for ref in tested)
+        rows = [_check(reference, stepped) for reference in tested]
         caption = "Each complete year's mean speed, relative to that series' mean of these years."
         blocks += [
-            Table.of("Trend and step within the long-term period.", rows, sheet="Consistency"),
+            Table.of(
+                f"Trend{' and step' * stepped} within the long-term period.",
+                rows,
+                sheet="Consistency",
+            ),
             Plot(caption, partial(figures.reference_years, result)),
         ]
     return blocks
 
 
-def _check(reference: ReferenceSummary) -> dict[Column, Cell]:
+def _check(reference: ReferenceSummary, stepped: bool) -> dict[Column, Cell]:
     check, step = reference.check, reference.check.step
     step = step if step and step.significant else None
-    return {
+    steps: dict[Column, Cell] = {
+        Column("Step", "%", 1, signed=True): step.size if step else None,
+        Column("Around"): f"{step.date:%Y-%m}" if step else None,
+    }
+    trend: dict[Column, Cell] = {
         Column("Reference"): reference.name,
         Column("Trend per decade", "%", 1, signed=True): check.trend,
         Column("p-value"): p_value(check.trend_p_value),
-        Column("Significant step", "%", 1, signed=True): step.size if step else None,
-        Column("Around"): f"{step.date:%Y-%m}" if step else None,
-        Column("Significant"): "yes" if check.significant else "no",
+        Column("Significant"): "yes" if check.trend_significant else "no",
     }
+    return trend | steps if stepped else trend
 
 
 def _ratio(result: CorrectionResult) -> str:

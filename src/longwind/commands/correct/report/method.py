@@ -58,18 +58,12 @@ def method(result: CorrectionResult) -> Section:
     """How the site was related to the reference, and how well that holds."""
     measured = result.series["measured"].sum() / result.series["speed"].count()
     description = describe(result.model)
-    settings = "; ".join(
-        f"{name} = {_setting(value)}"
-        for name, value in result.model.settings().items()
-        if value is not None
-    )
     blocks: list[Block] = [
         Paragraph(
-            f"The method “{result.method}” {description.summary}. It was fitted on the concurrent "
+            f"The method {description.summary}. It was fitted on the concurrent "
             f"steps. The long-term series keeps the measurements, which are {percent(measured)} of "
             "it, and takes the method's prediction at all other steps."
         ),
-        Facts([("Settings", settings or "none")]),
         *_sectors(result),
         *_parameters(description),
         *_own_figures(result, description),
@@ -78,6 +72,13 @@ def method(result: CorrectionResult) -> Section:
         *method_evidence(result),
     ]
     return Section("Method", blocks)
+
+
+def method_settings(result: CorrectionResult) -> str:
+    """The method's name and settings, for the appendix."""
+    settings = result.model.settings().items()
+    own = (f"{name} = {_setting(value)}" for name, value in settings if value is not None)
+    return "; ".join([result.method, *own])
 
 
 def _setting(value: object) -> str:
@@ -151,11 +152,12 @@ def _residuals(result: CorrectionResult) -> list[Block]:
     caption = "Measured minus fitted speed, against the fitted speed and against time."
     plot = Plot(caption, partial(figures.residuals, result))
     blocks: list[Block] = [Paragraph(_PATTERNS[found.pattern]), plot]
-    if found.effects:
+    if found.pattern in found.effects:
         columns = [Column(title) for title in ("Pattern", "Effect", "Size", "Limit", "p-value")]
         rows = [
             [name, _EFFECTS[name], size, LEAST_EFFECT[name], p_value(found.p_values[name])]
             for name, size in found.effects.items()
+            if name == found.pattern
         ]
         note = (
             f"A pattern is named when its size reaches the limit and p is below {SIGNIFICANCE:g}; "
@@ -197,7 +199,7 @@ def reference_evidence(result: CorrectionResult) -> list[Block]:
         if len({(r.series.index[0].year, r.series.index[-1].year) for r in result.references}) > 1:
             text += " Their records differ in length, so these means may be of different years."
         blocks.append(Paragraph(text))
-    caption = f"Long-term mean and cross-validation scores of “{result.method}” with one reference."
+    caption = "Long-term mean and cross-validation scores with one reference."
     note = f"The next section explains the scores. {_failures(table)}".strip()
     return [*blocks, Table.of(caption, _rows(result, table), sheet="Each reference", note=note)]
 
@@ -208,7 +210,8 @@ def _spread(result: CorrectionResult, means: pd.Series, noun: str, spread: float
     return (
         f"The {count(len(means), noun)} give long-term means from {number(means.min())} to "
         f"{speed(means.max())}, with a standard deviation of {percent(spread)}; "
-        f"{verdict if outside else 'all lie within'} the result's 90 % interval. They share the "
+        f"{verdict if outside else 'all lie within'} the 90 % interval of the correction. They "
+        f"share the "
         "same measurements, so their spread is not the whole uncertainty."
     )
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from longwind.commands.correct.report.summary import annual_plot, years_on_page_one
 from longwind.commands.correct.result import CorrectionResult
+from longwind.commands.energy import net_blocks
+from longwind.commands.exceedance import p_value_table
 from longwind.core.climate import by_calendar_month, complete_years
 from longwind.core.timestamps import MONTH_NAMES, period_text
 from longwind.core.wind_tables import SECTORS, has_directions, month_grid, sector_climate
@@ -31,6 +33,7 @@ _PARTS = {
     "seasons": "Seasons that the overlap holds too little of",
     "drift": "Change between site and reference from year to year",
     "references": "The references alone give different results",
+    "neighbour": "The extension from a neighbouring station",
 }
 
 
@@ -131,9 +134,15 @@ def energy(estimate: Energy) -> Section:
         "Each step of the long-term series was passed through the power curve, corrected from "
         f"{number(turbine.density, 3, 'kg/m³')} to the site's air density. The energy is that of "
         "one turbine at the place of the measurements, before wakes and all other losses. Its "
-        "P-values in the summary take the uncertainty of the speed times the sensitivity."
+        "P-values take the uncertainty of the speed times the sensitivity."
     )
-    return Section("Gross energy", [Paragraph(text), Facts(facts)])
+    blocks: list[Block] = [Paragraph(text), Facts(facts)]
+    if not estimate.net.stated:
+        return Section("Gross energy", blocks)
+    gross_p = p_value_table(
+        "Gross annual energy", estimate.p_values, "MWh", 0, estimate.left_out, "gross"
+    )
+    return Section("Energy", [*blocks, gross_p, *net_blocks(estimate.net)])
 
 
 def uncertainty(result: CorrectionResult) -> Section:
@@ -150,9 +159,10 @@ def uncertainty(result: CorrectionResult) -> Section:
     text = (
         "Each term is one standard deviation of the mean speed. The terms are taken as independent "
         "and normal, and are added as squares; a total includes the future variability of its own "
-        "period. The 90 % interval in the summary holds the correction alone: how far the estimate "
-        "may lie from what the same instruments would have measured over the long-term period. "
-        "The P-values hold the totals."
+        "period, and the P-values hold the totals. The correction alone is how far the estimate "
+        "may "
+        "lie from what the same instruments would have measured over the long-term period; its "
+        f"90 % interval is {number(result.interval[0])} to {speed(result.interval[1])}."
     )
     caption = "Uncertainty of the mean wind speed, one sigma."
     table = Table(caption, columns, rows, sheet="Uncertainty", strong=range(-len(totals), 0))
@@ -167,7 +177,7 @@ def uncertainty(result: CorrectionResult) -> Section:
 def _terms(result: CorrectionResult) -> list[tuple[str, str, float]]:
     sigma, stated = result.uncertainty, result.settings.interannual_variability is not None
     yearly = f"{'Stated' if stated else 'Interannual'} variability of {percent(sigma.variability)}"
-    parts = {n: v for n, v in sigma.parts.to_dict().items() if v or n != "references"}
+    parts = {n: v for n, v in sigma.parts.to_dict().items() if v or n == "sampling"}
     terms = [
         ("Long-term correction", "Its parts together", sigma.correction),
         *((f"\u2003of which {n}", _PARTS[n], v) for n, v in parts.items()),
@@ -176,13 +186,13 @@ def _terms(result: CorrectionResult) -> list[tuple[str, str, float]]:
     if sigma.reference_consistency:
         basis = "A step or trend in the reference, which may be a fault"
         terms.append(("Reference consistency", basis, sigma.reference_consistency))
-    terms.append(("Measurement", "A setting, not derived from the data", sigma.measurement))
+    terms.append(("Measurement", "Assumed, not derived from the data", sigma.measurement))
     if shear := result.site.shear:
         basis = f"The {'stated' if shear.assumed else 'measured'} shear exponent"
         terms.append(("Height extrapolation", basis, sigma.height))
     if sigma.filling:
         terms.append(("Filled gaps", "Steps carried from other heights", sigma.filling))
-    terms += [(name, "Given by the user", share) for name, share in sigma.other.items()]
+    terms += [(name, "Given by the author", share) for name, share in sigma.other.items()]
     return terms + [
         (f"Future variability, {count(n, 'year')}", f"{yearly} / √{n}", sigma.future(n))
         for n in HORIZONS

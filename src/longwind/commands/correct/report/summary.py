@@ -1,6 +1,7 @@
 """Page one of the ``correct`` report, which stands alone."""
 
 from functools import partial
+from typing import Any
 
 from longwind.commands.correct.result import CorrectionResult
 from longwind.commands.exceedance import p_value_table
@@ -23,7 +24,7 @@ _ROOM_FOR_WARNINGS = 1200
 
 
 def summary(result: CorrectionResult, *, evidence: bool) -> Section:
-    """The long-term mean with its interval, the adjustment, the P-values and the warnings.
+    """The long-term mean with its total uncertainty, the adjustment, the P-values and the warnings.
 
     With `evidence` it also says what the other methods give, which takes seconds to find.
     """
@@ -42,8 +43,9 @@ def summary(result: CorrectionResult, *, evidence: bool) -> Section:
         p_value_table("Mean wind speed", result.p_values, "m/s", 2, result.uncertainty.left_out()),
     ]
     if energy := result.energy:
-        title = f"Gross annual energy of one {energy.turbine.name}"
-        blocks.append(p_value_table(title, energy.p_values, "MWh", 0, energy.left_out))
+        own: Any = energy.net if energy.net.stated else energy
+        title = f"{'Gross' if own is energy else 'Net'} annual energy of one {energy.turbine.name}"
+        blocks.append(p_value_table(title, own.p_values, "MWh", 0, own.left_out))
     if years_on_page_one(result):
         blocks += annual_plot(result)
     return Section("Summary", blocks)
@@ -64,17 +66,23 @@ def annual_plot(result: CorrectionResult) -> list[Block]:
 
 
 def _key_figures(result: CorrectionResult) -> KeyFigures:
-    (low, high), height = result.interval, result.wind.height
-    last = KeyFigure("P90 over 10 years", speed(result.p_values.loc[10, "P90"]), "see Table 1")
-    if result.energy:
-        annual = number(result.energy.gross.annual_mwh, 0, "MWh")
-        last = KeyFigure("Gross energy, P50", annual, "a year; see Table 2")
+    height, change = result.wind.height, percent(result.adjustment, signed=True)
+    last = KeyFigure("Adjustment", change, f"from {speed(result.measured_mean)}")
+    if energy := result.energy:
+        title = f"{'Net' if energy.net.stated else 'Gross'} energy, P50"
+        total = f"a year, ± {percent(energy.net.p_values.loc[10, 'sigma'])} over 10 years"
+        last = KeyFigure(title, number(energy.net.annual_mwh, 0, "MWh"), total)
     place = "height not stated" if height is None else f"at {metres(height)}"
-    mean = KeyFigure("Long-term mean", speed(result.mean_speed), place)
-    interval = KeyFigure("90 % interval", f"{number(low)}–{number(high)}", "m/s, correction alone")
-    change = percent(result.adjustment, signed=True)
-    adjustment = KeyFigure("Adjustment", change, f"from {speed(result.measured_mean)}")
-    return KeyFigures([mean, interval, adjustment, last])
+    return KeyFigures(
+        [
+            KeyFigure("Long-term mean, P50", speed(result.mean_speed), place),
+            KeyFigure(
+                "Total uncertainty", percent(result.uncertainty.total(10)), "one sigma, 10 years"
+            ),
+            KeyFigure("P90 over 10 years", speed(result.p_values.loc[10, "P90"]), "see Table 1"),
+            last,
+        ]
+    )
 
 
 def _finding(result: CorrectionResult) -> str:
@@ -83,7 +91,8 @@ def _finding(result: CorrectionResult) -> str:
     return (
         f"The mean wind speed{height} from {period_text(wind.index)} is estimated at "
         f"{speed(result.mean_speed)}, with Weibull A = {speed(weibull.scale)} and "
-        f"k = {number(weibull.shape)}. The correction's own uncertainty is "
+        f"k = {number(weibull.shape)}. Its total uncertainty over 10 future years is "
+        f"{percent(result.uncertainty.total(10))}, of which the long-term correction has "
         f"{percent(result.uncertainty.correction)} (one sigma)."
     )
 
@@ -94,7 +103,7 @@ def _basis(result: CorrectionResult) -> str:
     names = listing(r.name for r in used) if len(used) < 3 else count(len(used), "reference")
     return (
         f"The estimate rests on {length(result.pairs.days)} of concurrent data, related to {names} "
-        f"(r = {low if low == high else f'{low} to {high}'}) by the method “{result.method}”."
+        f"(r = {low if low == high else f'{low} to {high}'}) by measure–correlate–predict."
     )
 
 

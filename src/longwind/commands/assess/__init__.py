@@ -1,0 +1,1 @@
+"""``longwind assess``: a project of several stations, to net energy."""
