@@ -114,9 +114,13 @@ def test_what_is_imported_is_declared_and_the_reverse(modules):
         elif isinstance(node, ast.ImportFrom) and not node.level:
             names.add(node.module)
     imported = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - {"longwind"}
-    # zoneinfo loads tzdata where the system has no time zones, as on Windows.
+    # zoneinfo loads tzdata where the system has no time zones, as on Windows. The viewer serves
+    # the scripts of bokeh.
     distributions = {"PIL": "pillow", "docx": "python_docx"}
-    assert {distributions.get(name, name).lower() for name in imported} | {"tzdata"} == declared
+    assert {distributions.get(name, name).lower() for name in imported} | {
+        "tzdata",
+        "bokeh",
+    } == declared
 
 
 @pytest.mark.parametrize("command", ["", *COMMANDS])

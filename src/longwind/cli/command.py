@@ -1,6 +1,8 @@
 """One command of the program: its flags from its settings, then its run and its printed result."""
 
 import inspect
+from collections import Counter
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -14,6 +16,8 @@ from longwind.core.errors import InputError
 from longwind.core.messages import Option
 from longwind.core.settings import Flag, flag_of, option
 
+#: More notes than this are counted and not listed, where a file holds them.
+_FEW_NOTES = 2
 _JSON = option(False, "Print one JSON object and nothing else.", Flag())
 
 
@@ -85,14 +89,27 @@ def _run(name: str, given: dict[str, Any], json: bool) -> None:
             else []
         )
     if json:
-        echo(to_json(result.to_dict()))
-        return
+        echo(to_json(result.to_dict(), result.json_indent))
+    else:
+        _print(result, [path.relative_to(folder) for path in written], folder)
+    result.carry_on()
+
+
+def _print(result: Any, written: list[Path], folder: Path) -> None:
     echo(module_of(result.run.command, "report").terminal_text(result))
-    # The warnings come last, where the eye ends up.
-    for title, level in (("Chosen and assumed", "note"), ("Warnings", "warning")):
-        if lines := [f"  - {m.text}" for m in result.messages if m.level == level]:
-            echo("\n".join([f"\n{title}:", *lines]))
+    if warnings := [f"  - {m.text}" for m in result.messages if m.level == "warning"]:
+        echo("\n".join(["\nWarnings:", *warnings]))
+    notes = [message for message in result.messages if message.level == "note"]
+    if written and len(notes) > _FEW_NOTES:
+        families = Counter(message.code.partition(".")[0] for message in notes)
+        topics = ", ".join(f"{family} {count}" for family, count in families.items())
+        echo(
+            f"\n{len(notes)} routine choices and assumptions ({topics}) are in result.json and "
+            f"any report."
+        )
+    elif notes:
+        echo("\n".join(["\nChosen and assumed:", *(f"  - {m.text}" for m in notes)]))
     if written:
-        below = (path.relative_to(folder).parts for path in written)
+        below = (path.parts for path in written)
         names = dict.fromkeys(first + "/" * bool(rest) for first, *rest in below)
         echo(f"\nWritten to {folder}: {', '.join(names)}")

@@ -17,6 +17,7 @@ from typing import Any
 
 COMMANDS = {
     "inspect": "Show what is understood of a file, and what cleaning would remove.",
+    "view": "Look at the data in a browser, and flag what is faulty.",
     "download": "Fetch ERA5 or MERRA-2 for a site, as a reference.",
     "correct": "Correct measurements to the long term (MCP), with an uncertainty.",
     "assess": "Take a project of several stations to net energy and a report.",

@@ -104,6 +104,9 @@ class Result(WarningsAndNotes, ABC):
     #: The kind of document that `to_dict` gives.
     format: ClassVar[str] = "result"
 
+    #: None prints ``--json`` as one line.
+    json_indent: ClassVar[int | None] = 2
+
     run: Run
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -112,6 +115,9 @@ class Result(WarningsAndNotes, ABC):
     def output(self) -> dict[str, Any]:
         """The defaults that the run's input gives to the options of `longwind.write`."""
         return {}
+
+    def carry_on(self) -> None:
+        """What the command does once the result is printed."""
 
     @abstractmethod
     def _numbers(self) -> dict[str, Any]:

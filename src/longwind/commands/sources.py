@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -14,10 +14,12 @@ from longwind.core.messages import Message, Option
 from longwind.core.period import Period
 from longwind.core.series import WindSeries, placed
 from longwind.io.api import load
-from longwind.io.grid.cache import cache_folder
+from longwind.io.exclusions import beside_data
 from longwind.io.options import Position
+from longwind.prepare.options import SiteOptions
 from longwind.report.wording import position
 
+_Site = TypeVar("_Site", bound=SiteOptions)
 _Options = TypeVar("_Options", bound=ReferenceOptions)
 
 
@@ -30,7 +32,7 @@ def with_downloads(
     """
     if not settings.download:
         return settings
-    from longwind.io.download.fetch import fetch, folder_name, usual_start
+    from longwind.io.download.fetch import download_folder, fetch, usual_start
 
     if (at := settings.at) is None:
         raise InputError(Option("download"), " needs the site's position in ", Option("at"), ".")
@@ -39,12 +41,20 @@ def with_downloads(
         # A day's margin leaves room for the search for a time shift.
         first, last = dates[0] - pd.Timedelta(days=1), dates[-1] + pd.Timedelta(days=1)
         span = Period(min(usual_start(period), first), span.end and max(span.end, last))
-    sources, home = list(settings.reference), settings.download_to or cache_folder() / "downloads"
+    sources = list(settings.reference)
     for name in dict.fromkeys(settings.download):
-        found = fetch(name, at, span, home / folder_name(name, at), bool(settings.nearest))
+        found = fetch(
+            name, at, span, download_folder(name, at, settings.download_to), bool(settings.nearest)
+        )
         sources.append(NamedSource.from_keywords(path=found.files))
         messages += found.messages
     return settings.changed(reference=sources, download=None, download_to=None, nearest=None)
+
+
+def with_flags(options: _Site, paths: Sequence[Any]) -> _Site:
+    """The options with the exclusions that lie beside the data, if they name no others."""
+    path = beside_data(paths) if options.exclusions is None else None
+    return options.changed(exclusions=path) if path and path.is_file() else options
 
 
 def load_site(source: NamedSource, at: Position | None) -> WindSeries:

@@ -107,12 +107,15 @@ class Message(str):
         What was found. It names no option, and is all that a report shows.
     text : str
         The fact, then the remedy if there is one.
+    dates : tuple of pandas.Timestamp
+        When it happened, or its first and last time; empty if it has no date.
     """
 
     code: str
     level: Level
     fact: str
     remedy: tuple[Part, ...]
+    dates: tuple[Any, ...] = ()
 
     def __new__(cls, code: str, level: Level, fact: str, remedy: Sequence[Part] = ()) -> Self:
         with in_terminal(False):
@@ -121,7 +124,12 @@ class Message(str):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Message, (self.code, self.level, self.fact, self.remedy)
+        return Message, (self.code, self.level, self.fact, self.remedy), {"dates": self.dates}
+
+    def on(self, *dates: Any) -> Self:
+        """The message with its `dates`, of which any may be None."""
+        self.dates = tuple(filter(None, dates))
+        return self
 
     @property
     def text(self) -> str:
@@ -131,7 +139,7 @@ class Message(str):
     def under(self, subject: str = "", rename: Rename | None = None) -> "Message":
         """The message after the name of what it concerns, and with the caller's options."""
         fact = f"{subject}: {self.fact}" if subject else self.fact
-        return Message(self.code, self.level, fact, renamed(self.remedy, rename))
+        return Message(self.code, self.level, fact, renamed(self.remedy, rename)).on(*self.dates)
 
     def stored(self) -> dict[str, Any]:
         """Plain data from which `restore` rebuilds the message."""

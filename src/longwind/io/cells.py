@@ -68,6 +68,12 @@ def _as_cells(sheet: Sheet, options: ReadOptions) -> pd.DataFrame:
     return frame.rename_axis("row" if sheet.container == "DataFrame" else "line")
 
 
+def no_formula(text: str) -> str:
+    """`text`, behind an apostrophe if a spreadsheet would otherwise run it as a formula."""
+    risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" + text if risky else text
+
+
 def where(source: str, cells: pd.DataFrame | pd.Series, wrong: Bools | pd.Series) -> str:
     """The place of the first of the `wrong` rows, for messages; `source` may be empty."""
     place = f"{cells.index.name or 'line'} {cells.index[wrong.argmax()]}"

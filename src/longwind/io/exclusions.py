@@ -1,9 +1,11 @@
 """Periods that the user leaves out: a plain table, or a brightwind or Windographer log."""
 
+import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from longwind.core.period import Period
 from longwind.core.timestamps import DAY
 from longwind.io.cells import read_cells, to_stamps, where
 from longwind.io.columns import find_roles
+from longwind.io.files import EXCLUSIONS_ENDING
 from longwind.io.header import zone_of_column
 from longwind.io.remarks import listed
 from longwind.io.timeline import parse_zone
@@ -26,6 +29,8 @@ _COLUMNS = {
     "stop": f"{_TIME}(stop|end|to|until|ende|bis|fin|hasta){_TIME}",
     "sensor": "(data)?(sensor|channel|column|signal|instrument|variable|kanal|capteur)s?(name|id)?",
     "flag": "flag(name)?",
+    "reason": "(reason|comment|remark|note|grund|raison|motivo)s?",
+    "action": "action",
 }
 _DRESSING = r"[(\[].*|[ _]utc$|[^a-z]"
 # Windographer also flags the values that it has filled in, which are no fault.
@@ -33,10 +38,21 @@ _HARMLESS_FLAGS = ("synthesized", "synthesised")
 
 
 class Exclusion(NamedTuple):
-    """A period to leave out of the channels that `sensor` means."""
+    """A period to leave out of the channels that `sensor` means, or with `keep` to leave in."""
 
     sensor: str
     period: Period
+    keep: bool = False
+    reason: str = ""
+    line: int = 0
+
+
+def beside_data(paths: Sequence[Any]) -> Path | None:
+    """Where the exclusions of one file or folder are, unless the user says otherwise."""
+    if len(paths) != 1 or not isinstance(paths[0], Path) or not os.path.exists(paths[0]):  # noqa: PTH110
+        return None
+    path = paths[0] if paths[0].name not in ("", "..") else paths[0].resolve()
+    return path.parent / ((path.name if path.is_dir() else path.stem) + EXCLUSIONS_ENDING)
 
 
 def read_exclusions(
@@ -51,13 +67,13 @@ def read_exclusions(
     with under(rename=_own_option):
         cells = read_cells(table, role="exclusions")
     source = cells.attrs["source"]
-    columns = _find_columns(cells, source)
+    columns = find_columns(cells, source)
     if "flag" in columns:
         cells = cells[~cells[columns["flag"]].str.lower().isin(_HARMLESS_FLAGS)]
     if cells.empty:
         return []
     starts, stops = cells[columns["start"]], cells[columns["stop"]]
-    zone = zone_of_column(columns["start"], columns["start"], "") or zone
+    zone = zone_of_exclusions(columns, zone)
     if (blank := (starts == "") & (stops == "")).any():
         raise InputError(f"{where(source, cells, blank)}: there is no start and no stop.")
     with under(rename=_own_option):
@@ -72,13 +88,24 @@ def read_exclusions(
     whole_day = ~_timed(stops) & (stop == stop.normalize())
     first = _in_utc(start, zone, summer=True)
     after = _in_utc(stop + pd.to_timedelta(whole_day * DAY), zone, summer=False)
-    sensors = cells[columns["sensor"]] if "sensor" in columns else [""] * len(cells)
-    return [
-        Exclusion(
-            sensor, Period(begin, max(end, begin + pd.Timedelta(1)) if begin and end else end)
-        )
-        for sensor, begin, end in zip(sensors, first, after, strict=True)
-    ]
+    sensors, actions, reasons, flags = (
+        cells[columns[role]].str.replace(r"^'(?=[-=+@])", "", regex=True)
+        if role in columns
+        else [""] * len(cells)
+        for role in ("sensor", "action", "reason", "flag")
+    )
+    periods = (
+        Period(begin, max(end, begin + pd.Timedelta(1)) if begin and end else end)
+        for begin, end in zip(first, after, strict=True)
+    )
+    keeps = (action.lower() == "keep" for action in actions)
+    causes = (reason or flag for reason, flag in zip(reasons, flags, strict=True))
+    return list(map(Exclusion, sensors, periods, keeps, causes, cells.index.tolist()))
+
+
+def zone_of_exclusions(columns: dict[str, str], zone: str) -> str:
+    """The one that the start column names, or else the data's."""
+    return zone_of_column(columns["start"], columns["start"], "") or zone
 
 
 def _own_option(option: Option) -> Option | None:
@@ -91,7 +118,7 @@ def _timed(cells: pd.Series) -> Bools:
     return cells.str.contains(r":|\d[ T]\d{2}(?:\d\d)?$|\d{10}").to_numpy(dtype=bool)
 
 
-def _find_columns(cells: pd.DataFrame, source: str) -> dict[str, str]:
+def find_columns(cells: pd.DataFrame, source: str) -> dict[str, str]:
     """The column for each role. A date and a time in two columns are joined in the first."""
     found = find_roles(cells, _COLUMNS, simplify=lambda name: re.sub(_DRESSING, "", fold(name)))
     columns = {role: names[0] for role, names in found.items()}

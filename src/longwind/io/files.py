@@ -40,6 +40,8 @@ def require_shape(source: str, rows: int, columns: int) -> None:
 #: A file, a folder or a glob pattern, or several of those.
 Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
+#: Ends the name of the exclusions that lie beside a station's data.
+EXCLUSIONS_ENDING = ".exclusions.csv"
 # What lies beside data in a folder without being data.
 _COMPANIONS = re.compile(
     r"(\.|~\$|readme|licen[cs]e|metadaten).*|.*\.(pdf|docx?|md|html|png|jpe?g|svg|toml|ini|ya?ml"
@@ -114,7 +116,9 @@ def _pattern(path: Path) -> str:
 
 def _without_outputs(files: list[Path]) -> list[Path]:
     outputs = own_outputs(files)
-    return [file for file in files if file not in outputs]
+    return [
+        file for file in files if file not in outputs and not file.name.endswith(EXCLUSIONS_ENDING)
+    ]
 
 
 def _walk(folder: Path) -> Iterator[Path]:

@@ -132,8 +132,9 @@ def adjust_clock(mast: Mast, record: Record | None, options: SiteOptions) -> Non
     doubled[order[first]] = False
     for name in mast.names("speed", "direction") if doubled.any() else ():
         mast.remove("clock", name, doubled)
-    mast.values = {name: values[order[first]] for name, values in mast.values.items()}
-    mast.flags = {name: flags[order[first]] for name, flags in mast.flags.items()}
+    mast.rows = order[first]
+    for arrays in mast.values, mast.flags, mast.kept:
+        arrays.update({name: own[mast.rows] for name, own in arrays.items()})  # type: ignore[misc]
 
 
 def _rescale(mast: Mast, name: str, step: Adjustment, share: Floats) -> None:

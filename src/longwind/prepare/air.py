@@ -28,7 +28,7 @@ def describe_flat(name: str, flat: pd.DatetimeIndex) -> Iterator[Message]:
             "air.stuck",
             f"{name} does not change on {days:,} days from {period_text(flat)}. Those values were "
             "removed.",
-        )
+        ).on(flat[0], flat[-1])
 
 
 class _Air:
@@ -188,4 +188,4 @@ def _strays(air: _Air, witness: _Air, quantity: str, name: str) -> Iterator[Mess
             f"{departure[wrong].median() / size:+.0f} {unit} off its usual difference from "
             f"{witness.series.source}. The air density does without those values.",
             *("If they are true, ", *_KEEP),
-        )
+        ).on(*wrong.index[wrong][[0, -1]])

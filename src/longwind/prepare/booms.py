@@ -208,7 +208,7 @@ def _disagreements(
             f"{first} and {twin} drift more than 4 % apart in {len(apart)} weeks, the first from "
             f"{began:%Y-%m-%d}. One may be worn or iced.",
             *EXCLUDE,
-        )
+        ).on(began)
 
 
 def fill_direction(mast: Mast) -> Floats:

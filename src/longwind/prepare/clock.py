@@ -63,7 +63,7 @@ def _jump(jump: Change, before: float, reference: str) -> Message:
         f"The site's clock shows {jump.in_words(f'{size:+d} minutes')} against {reference}. No one "
         "time shift suits the whole record, which weakens the fit and blurs the diurnal cycle.",
         *(remedy, " mends it."),
-    )
+    ).on(jump.date, jump.stop)
 
 
 def _wrong_clock(shift: float) -> Message:

@@ -181,4 +181,4 @@ def _act(
             *("If the earlier values are right, ", undo_ratio(suspects, change), " mends it; "),
             *EXCLUDE,
         )
-    mast.messages.append(message)
+    mast.messages.append(message.on(change.date, change.stop))

@@ -16,7 +16,7 @@ from longwind.io.exclusions import read_exclusions
 from longwind.io.remarks import listed
 from longwind.io.timeline import ELAPSED
 from longwind.io.vocabulary import fold
-from longwind.prepare.faults import out_of_range
+from longwind.prepare.faults import out_of_range, spells
 from longwind.prepare.options import RULES
 
 #: The remedy for a sensor that was faulty for a time.
@@ -46,6 +46,10 @@ class Mast:
         The number of values removed, by rule and channel.
     flags : dict
         For each channel that lost values, which of `REMOVALS` took each.
+    kept : dict
+        For some channels, the steps that the user keeps against the automatic rules.
+    rows : array, optional
+        If the clock was adjusted, the row that each step had before.
     adjustments : dict
         What the user changed in each channel, in words.
     messages : list of Message
@@ -62,6 +66,8 @@ class Mast:
     doubtful: set[str] = field(default_factory=set)
     removed: dict[tuple[str, str], int] = field(default_factory=dict)
     flags: dict[str, Ints] = field(default_factory=dict)
+    kept: dict[str, Bools] = field(default_factory=dict)
+    rows: Ints | None = None
     adjustments: dict[str, list[str]] = field(default_factory=dict)
     messages: list[Message] = field(default_factory=list)
 
@@ -87,12 +93,20 @@ class Mast:
     def remove(self, rule: str, name: str, mask: Bools) -> None:
         """Make the marked values of a channel missing, and count those that were not."""
         values = self.values[name]
+        if name in self.kept and rule not in ("exclusions", "clock", "range"):
+            mask = mask & ~self.kept[name]
         count = int(np.count_nonzero(~np.isnan(values[mask])))
         self.removed[rule, name] = self.removed.get((rule, name), 0) + count
         if count:
             flags = self.flags.setdefault(name, np.zeros(len(values), dtype=np.int8))
             flags[mask & ~np.isnan(values)] = REMOVALS.index(rule) + 1
             self.values[name] = np.where(mask, np.nan, values)
+
+    def span(self, marked: Bools, *, longest: bool = False) -> pd.DatetimeIndex:
+        """The first and last time of the marked steps, or of their `longest` spell."""
+        starts, stops = spells(marked)
+        first, last = (int(np.argmax(stops - starts)),) * 2 if longest else (0, -1)
+        return from_nanoseconds(self.stamps[[starts[first], stops[last] - 1]])
 
     def losses(self, name: str) -> dict[str, int]:
         """How many values of a channel each rule removed, if it removed any."""
@@ -171,16 +185,24 @@ def exclude(
     """Remove the periods in a table whose timestamps are written like those of the `record`."""
     zone, written = record.zone if record else "UTC", as_written(mast, record)
     source = "the DataFrame" if in_memory(table) else Path(table).name
-    rows: dict[str, list[slice]] = {}
-    for sensor, period in read_exclusions(table, zone, date_order):
-        rows.setdefault(sensor, []).append(period.rows(written))
-    meant = {sensor: _channels(mast, sensor) for sensor in rows}
+    periods = [(own, own.period.rows(written)) for own in read_exclusions(table, zone, date_order)]
+    meant = {own.sensor: channels_meant(mast, own.sensor) for own, _ in periods}
     for name, channel in mast.channels.items():
         if channel.statistic == "mean":
-            excluded = np.zeros(len(written), dtype=bool)
-            for span in (span for sensor in rows if name in meant[sensor] for span in rows[sensor]):
-                excluded[span] = True
+            excluded, kept = np.zeros((2, len(written)), dtype=bool)
+            for own, span in (entry for entry in periods if name in meant[entry[0].sensor]):
+                (kept if own.keep else excluded)[span] = True
             mast.remove("exclusions", name, excluded)
+            mast.kept |= {name: kept} if kept.any() else {}
+    if mast.kept:
+        mast.messages.append(
+            note(
+                "site.checks_overruled",
+                f"The exclusions in {source} overrule the automatic checks at "
+                f"{np.logical_or.reduce(list(mast.kept.values())).sum():,} steps of "
+                f"{listed(mast.kept)}.",
+            )
+        )
 
     mast.messages.append(
         note(
@@ -205,7 +227,7 @@ def exclude(
                 f"so nothing was removed for {listed(unknown)}.",
             )
         )
-    if not any(len(mast.stamps[span]) for spans in rows.values() for span in spans):
+    if periods and not any(len(mast.stamps[span]) for _, span in periods):
         mast.messages.append(
             warning(
                 "site.exclusions_unused",
@@ -214,7 +236,7 @@ def exclude(
         )
 
 
-def _channels(mast: Mast, sensor: str) -> list[str]:
+def channels_meant(mast: Mast, sensor: str) -> list[str]:
     """The channel of that name, or else all whose names begin so: ``Spd`` or ``Spd80``."""
     wanted = fold(sensor)
     if wanted in _EVERY_SENSOR:

@@ -165,7 +165,7 @@ def check_site_ratio(
             "Look for a changed sensor, calibration or surroundings at either. If the site's "
             "earlier values are right, ",
             *(undo_ratio(cups or site.anemometers, change), " mends it; ", *EXCLUDE),
-        )
+        ).on(change.date, change.stop)
     ]
     if (
         len(pairs.references) == 1
@@ -177,7 +177,7 @@ def check_site_ratio(
                 f"{first.source} changes against the site around {change.date:%Y-%m-%d}, and its "
                 f"own means do too, by {abs(score):.1f} standard errors. The fault may be its own.",
                 "Add a second reference of another source.",
-            )
+            ).on(change.date)
         )
     return replace(check, messages=tuple(messages))
 

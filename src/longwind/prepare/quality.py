@@ -60,7 +60,7 @@ def find_icing(mast: Mast, failed: Mapping[str, Bools]) -> dict[str, Bools]:
                 f"{mast.speed} was kept for {kept.sum() * mast.step / HOUR:,.0f} hours in which "
                 "another sensor was frozen for days. Unless it is heated it may read low then.",
                 *EXCLUDE,
-            )
+            ).on(*mast.span(kept))
         )
     return {name: shared | own[name] for name in sensors}
 
@@ -85,7 +85,7 @@ def _remove_slowed(mast: Mast) -> None:
                 f"For {lost.sum() * mast.step / HOUR:,.0f} hours from "
                 f"{period_text(from_nanoseconds(mast.stamps[lost]))}, {mast.speed} reads far less "
                 "than the other anemometers imply, as under ice. Those values were removed.",
-            )
+            ).on(*mast.span(lost))
         )
 
 
@@ -248,13 +248,13 @@ def describe_removals(mast: Mast, names: Iterable[str], source: str) -> Iterator
                 "direction.much_removed",
                 f"In {source}, quality control removed {100 * share:.0f} % of {detail}.",
                 *keep,
-            )
+            ).on(*mast.span(mast.flags[name] > 0, longest=True))
         else:
             yield warning(
                 "sensor.much_removed",
                 f"In {source}, quality control removed {100 * share:.0f} % of {detail}.",
                 *keep,
-            )
+            ).on(*mast.span(mast.flags[name] > 0, longest=True))
     if slight:
         yield note(
             "sensor.some_removed",

@@ -124,7 +124,7 @@ def check_directions(site: WindSeries, pairs: Pairs) -> Iterator[Message]:
             "direction.vane_step",
             f"The vane {vane} shows {_in_words(own)} against {against}, so the rose may be wrong.",
             *("If its earlier values are right, ", undo_offset(vane, own), " mends it."),
-        )
+        ).on(own.date, own.stop)
     else:
         yield from _doubtful(pairs)
 

@@ -18,6 +18,7 @@ from longwind._version import __version__
 from longwind.core.arrays import Floats
 from longwind.core.climate import joint_frequency, ratio
 from longwind.core.stored import header, to_json
+from longwind.io.cells import no_formula
 
 SERIES_VERSION = 1
 #: Decimals of a wind series in a text file.
@@ -35,7 +36,7 @@ def write_csv(
 
     `digits` rounds all float columns, or those that it names. Flags are written as 0 and 1.
     """
-    names = [_as_text(str(name)) for name in frame.columns]
+    names = [no_formula(str(name)) for name in frame.columns]
     titles = io.StringIO()
     timed = isinstance(frame.index, pd.DatetimeIndex)
     csv.writer(titles, lineterminator="\r\n").writerow(["time", *names] if timed else names)
@@ -58,12 +59,6 @@ def csv_rows(frame: pd.DataFrame, digits: int | Mapping[str, int] | None = None)
     options = pyarrow.csv.WriteOptions(include_header=False, batch_size=8192, quoting_style=quoting)
     pyarrow.csv.write_csv(pa.table(columns, names=[""] * len(columns)), rows, options)
     return rows.getvalue()
-
-
-def _as_text(text: str) -> str:
-    """`text`, behind an apostrophe if a spreadsheet would otherwise run it as a formula."""
-    risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
-    return "'" + text if risky else text
 
 
 def _iso_times(times: pd.DatetimeIndex | pd.Series) -> Any:
@@ -89,7 +84,7 @@ def _column(values: pd.Series, digits: int | None) -> Any:
 
 def _cell(value: object) -> str | None:
     if isinstance(value, str):
-        return _as_text(value).encode("utf-8", "replace").decode()
+        return no_formula(value).encode("utf-8", "replace").decode()
     return None if pd.isna(value) is True else str(value)
 
 

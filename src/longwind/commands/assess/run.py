@@ -11,7 +11,7 @@ from longwind.commands.assess.stations import by_itself, with_others
 from longwind.commands.correct.result import CorrectionResult
 from longwind.commands.correct.run import site_energy
 from longwind.commands.result import Input, Run
-from longwind.commands.sources import with_downloads
+from longwind.commands.sources import with_downloads, with_flags
 from longwind.core.errors import under
 from longwind.core.messages import Message, as_key, by_level
 from longwind.core.parallel import track, unordered_map
@@ -44,7 +44,8 @@ def run(settings: AssessSettings) -> Assessment:
     """The stations side by side, then from the longest to the shortest with their neighbours."""
     project, messages = Project.load(settings.plan, "project"), list[Message]()
     turbines = [find_turbine(group.turbine) for group in project.turbines]
-    project = _downloaded(project, messages)
+    flagged = [with_flags(station, station.path) for station in project.station]
+    project = downloaded(project.changed(station=flagged), messages)
     named = {station.name: station for station in project.station}
     wanted = [named[group.station or project.station[0].name] for group in project.turbines]
     # Turbines at another height than their station's need that station once more.
@@ -90,12 +91,22 @@ def run(settings: AssessSettings) -> Assessment:
     )
 
 
-def _downloaded(project: Project, messages: list[Message]) -> Project:
-    """The project with the kept files in place of each download."""
+def downloaded(project: Project, messages: list[Message] | None) -> Project:
+    """The project with the kept files in place of each download.
+
+    Without `messages` nothing is fetched, and a reference that is not kept yet is left out.
+    """
     references = []
     for own in project.reference:
         if own.download:
             at = own.at or project.at or next((s.at for s in project.station if s.at), None)
+            if messages is None:
+                from longwind.io.download.fetch import download_folder
+
+                folder = at and download_folder(own.download, at, project.download_to)
+                if folder and any(folder.glob("*.parquet")):
+                    references.append(own.changed(path=[folder], download=None, at=at))
+                continue
             asked = project.correction(project.station[0]).changed(
                 reference=[], download=[own.download], at=at, download_to=project.download_to
             )

@@ -11,7 +11,13 @@ from longwind.commands.correct.messages import findings
 from longwind.commands.correct.result import CorrectionResult
 from longwind.commands.correct.settings import CorrectSettings
 from longwind.commands.result import Input, Run
-from longwind.commands.sources import inputs_of, load_references, load_site, with_downloads
+from longwind.commands.sources import (
+    inputs_of,
+    load_references,
+    load_site,
+    with_downloads,
+    with_flags,
+)
 from longwind.core.errors import InputError
 from longwind.core.messages import Message, Option, by_level
 from longwind.core.period import Period
@@ -79,6 +85,7 @@ def run(settings: CorrectSettings) -> CorrectionResult:
     turbine = None if settings.turbine is None else find_turbine(settings.turbine)
     _model(settings)  # A wrong name is better refused before the files are read.
     measured, messages = load_site(settings.site, settings.at), list[Message]()
+    settings = with_flags(settings, settings.site.path)
     site = prepare_site(measured, settings)
     if settings.download and measured.latitude is not None:
         settings = settings.changed(at=(measured.latitude, measured.longitude))

@@ -11,7 +11,7 @@ from longwind.core.paths import user_path
 from longwind.core.period import Period
 from longwind.core.settings import takes
 from longwind.io.api import read
-from longwind.io.download.fetch import fetch, folder_name
+from longwind.io.download.fetch import download_folder, fetch
 
 
 @takes(DownloadSettings)
@@ -38,7 +38,7 @@ def download(source: str, *, at: tuple[float, float], **options: Any) -> Downloa
 def run(settings: DownloadSettings) -> Download:
     """Fetch, and read the files once, as a correction would."""
     source, at = settings.source, settings.at
-    folder = user_path(settings.out or Path("longwind-download", folder_name(source, at)))
+    folder = user_path(settings.out or download_folder(source, at, Path("longwind-download")))
     found = fetch(source, at, Period.parse(settings.period), folder, settings.nearest)
     series = read(found.files)
     remarks = (m for m in series.messages if m.level == "warning" or m.code[:9] == "download.")

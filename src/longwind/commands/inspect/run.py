@@ -5,6 +5,7 @@ from pathlib import Path
 from longwind.commands.inspect.result import Inspection, TableInspection
 from longwind.commands.inspect.settings import InspectSettings
 from longwind.commands.result import Run
+from longwind.commands.sources import with_flags
 from longwind.core.messages import by_level, note, warning
 from longwind.io.api import read_record
 from longwind.io.files import expand
@@ -33,7 +34,7 @@ def run(settings: InspectSettings) -> Inspection | TableInspection:
             notes=[note("read.bin_centres", "The mean speed is that of the bins' centres.")],
         )
     series = select(read_record(source.path, source, "site"), source)
-    site = prepare_site(series, settings, allow_empty=True)
+    site = prepare_site(series, with_flags(settings, settings.files), allow_empty=True)
     check = check_reference(site.series)
     messages = by_level([*series.messages, *site.messages, *check.messages], list)
     return Inspection(run=Run("inspect"), site=site, consistency=check, **messages)

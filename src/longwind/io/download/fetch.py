@@ -20,6 +20,7 @@ from longwind.io.download.client import ServiceError
 from longwind.io.download.open_meteo import OpenMeteo
 from longwind.io.download.power import Power
 from longwind.io.download.service import Service
+from longwind.io.grid.cache import cache_folder
 from longwind.io.grid.fields import identify
 from longwind.io.grid.kept import UNFINISHED, describe_kept, write_kept
 from longwind.io.grid.mesh import LatLon, Mesh, Node
@@ -48,9 +49,9 @@ class _Piece(NamedTuple):
     kept: bool
 
 
-def folder_name(source: str, at: LatLon) -> str:
-    """Such as ``merra2_54.2_-7.6``."""
-    return "{}_{:.7g}_{:.7g}".format(source, *_site(at))
+def download_folder(source: str, at: LatLon, home: Path | None) -> Path:
+    """Such as ``merra2_54.2_-7.6`` in `home`, which by default is in the user's cache."""
+    return (home or cache_folder() / "downloads") / "{}_{:.7g}_{:.7g}".format(source, *_site(at))
 
 
 def _site(at: LatLon) -> list[float]:

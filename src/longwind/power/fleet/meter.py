@@ -222,7 +222,7 @@ class Meter:
         periods = [Period.parse(period, self.zone) for period in rules.exclude]
         if rules.exclusions is not None:
             logged = read_exclusions(rules.exclusions, str(self.zone), rules.date_order)
-            periods += [exclusion.period for exclusion in logged]
+            periods += [exclusion.period for exclusion in logged if not exclusion.keep]
         # An interval is excluded if any of it lies in a period.
         first = [self.ends.searchsorted(p.start.value, "right") if p.start else 0 for p in periods]
         after = [

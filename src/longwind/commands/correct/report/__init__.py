@@ -17,7 +17,7 @@ from longwind.report.exports import (
     write_series_text,
     write_tab,
 )
-from longwind.report.wording import metres
+from longwind.report.wording import listing, metres
 from longwind.report.wording import text_table as text_table
 
 
@@ -96,6 +96,11 @@ def _write_climate(path: Path, wind: WindSeries) -> None:
     write_tab(path, *steps, title=title, position=_position(wind), height=wind.height)
 
 
+def _timestamps(series: WindSeries) -> str:
+    record = series.record
+    return f", with {record.stamp} timestamps in {record.zone}" if record else ""
+
+
 def terminal_text(result: CorrectionResult) -> str:
     """The result in a few lines."""
     wind, (low, high) = result.wind, result.interval
@@ -109,6 +114,7 @@ def terminal_text(result: CorrectionResult) -> str:
         f"(one sigma {100 * result.uncertainty.correction:.1f} %)",
         f"  Measured mean {result.measured_mean:.2f} m/s, adjusted by "
         f"{100 * result.adjustment:+.1f} %",
+        f"  Read as {listing(result.site.anemometers)}{_timestamps(result.site.raw)}",
         f"  Weibull A {result.weibull.scale:.2f} m/s, k {result.weibull.shape:.2f}",
         *(
             f"  Reference {ref.name}: r {ref.correlation:.3f}, shift {ref.shift_minutes:g} min"

@@ -1,0 +1,1 @@
+"""``longwind view``: look at the data in a browser, and flag them."""
