@@ -57,10 +57,11 @@ def test_the_terminal_and_its_json_are_told_flags(doubtful):
         (m.code, m.level) for m in doubtful.result.messages
     ]
     assert [m["text"] for m in messages] == found["warnings"] + found["notes"]
-    for text in (command(*arguments), " ".join(m["text"] for m in messages)):
-        assert {"--tz", "--reference-tz", "--reference-unit", "--hub-height"} <= set(
-            FLAG.findall(text)
-        )
+    whole = " ".join(m["text"] for m in messages)
+    # The terminal only counts routine notes, such as that on the reference's zone.
+    assert "--reference-tz" in FLAG.findall(whole)
+    for text in (command(*arguments), whole):
+        assert {"--tz", "--reference-unit", "--hub-height"} <= set(FLAG.findall(text))
         assert not KEYWORD.search(text)
         assert NAME in text
 

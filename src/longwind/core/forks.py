@@ -30,8 +30,8 @@ def forked_map(function: Callable[[T], R], items: Sequence[T], label: str = "") 
     shares = [range(first, len(items), size) for first in range(size)]
     with ExitStack() as stack:
         pipes = [_fork(lambda n: function(items[n]), share, stack) for share in shares[1:]]
-        own = track(shares[0], label, len(shares[0])) if label else shares[0]
-        done = {n: function(items[n]) for n in own}
+        numbers = track(range(len(items)), label, len(items)) if label else range(len(items))
+        done = {n: function(items[n]) for n in numbers if n in shares[0]}
         for pipe in pipes:
             try:
                 done |= pickle.load(pipe)

@@ -115,16 +115,17 @@ class Message(str):
     level: Level
     fact: str
     remedy: tuple[Part, ...]
-    dates: tuple[Any, ...] = ()
+    dates: tuple[Any, ...]
 
     def __new__(cls, code: str, level: Level, fact: str, remedy: Sequence[Part] = ()) -> Self:
         with in_terminal(False):
             self = super().__new__(cls, spell([fact], remedy))
         self.code, self.level, self.fact, self.remedy = code, level, fact, tuple(remedy)
+        self.dates = ()
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Message, (self.code, self.level, self.fact, self.remedy), {"dates": self.dates}
+        return Message, (self.code, self.level, self.fact, self.remedy), vars(self)
 
     def on(self, *dates: Any) -> Self:
         """The message with its `dates`, of which any may be None."""

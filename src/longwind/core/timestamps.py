@@ -116,10 +116,12 @@ def positions(stamps: Ints, wanted: Ints) -> Ints:
 
 def values_at(stamps: Ints, values: Floats, wanted: Ints) -> Floats:
     """`values` at the `wanted` timestamps, NaN where the rising `stamps` lack one."""
-    if not len(stamps):
-        return np.full(len(wanted), np.nan)
-    position = positions(stamps, wanted)
-    return np.where(stamps[position] == wanted, values[position], np.nan)
+    found = np.full(len(wanted), np.nan)
+    if len(stamps):
+        inside = np.flatnonzero((wanted >= stamps[0]) & (wanted <= stamps[-1]))
+        position = positions(stamps, wanted[inside])
+        found[inside] = np.where(stamps[position] == wanted[inside], values[position], np.nan)
+    return found
 
 
 def values_later(stamps: Ints, values: Floats, lag: int) -> Floats:

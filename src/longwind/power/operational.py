@@ -317,8 +317,9 @@ def _check_months(months: pd.DataFrame, metered: Metered) -> Iterator[Message]:
         if change and change.significant:
             yield warning(
                 "production.change",
-                f"The production shows {change.in_words(form='%Y-%m')} against the wind index. If "
-                "the farm has changed, the result does not describe it as it is now.",
-                "Give only the months since the change.",
+                f"The production shows {change.in_words(form='%Y-%m')} against the wind index. "
+                "The cause may be the reference, or winds from other directions. If it is the "
+                "farm, the result does not describe it as it is now.",
+                "Add a second reference; if the farm has changed, give only the months since.",
             )
             return

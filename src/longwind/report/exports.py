@@ -51,7 +51,8 @@ def csv_rows(frame: pd.DataFrame, digits: int | Mapping[str, int] | None = None)
         _column(values, digits.get(name) if isinstance(digits, Mapping) else digits)
         for name, values in frame.items()
     ]
-    textual = any(kind.kind not in "fbiuM" for kind in frame.dtypes)
+    # A flag's name is one word, and needs no quotes.
+    textual = any(kind.kind not in "fbiuM" and kind != "category" for kind in frame.dtypes)
     quoting = "needed" if textual else "none"
     if isinstance(frame.index, pd.DatetimeIndex):
         columns.insert(0, _iso_times(frame.index))

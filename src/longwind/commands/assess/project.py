@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AliasChoices, Field, PositiveInt, model_validator
+from pydantic import AliasChoices, BeforeValidator, Field, PositiveInt, model_validator
 
 from longwind.commands.correct.settings import CorrectionOptions, CorrectSettings, Losses
 from longwind.commands.reference_options import NamedSource, PeriodText, SourceName
@@ -87,7 +87,7 @@ class Project(Settings):
     download_to: FilePath | None = None
     station: OneOrMore[Station]
     reference: OneOrMore[Reference]
-    turbines: list[Turbines] = Field(default_factory=list)
+    turbines: Annotated[list[Turbines], BeforeValidator(as_list)] = Field(default_factory=list)
     energy: EnergyRules = EnergyRules()
     report: ReportText = ReportText()
 

@@ -12,8 +12,6 @@ from longwind.io.download.client import Client, reason, today
 from longwind.io.download.service import Service, check_hours
 from longwind.io.grid.mesh import Node
 
-#: Sources that a reply may name beside MERRA-2 without its weather being of another model.
-_HARMLESS = {"MERRA2", "POWER", "SYN1DEG", "CERES", "FLASHFLUX", "SRB", "IMERG"}
 _CREDIT = (
     "The data are MERRA-2 of NASA's Global Modeling and Assimilation Office, from the hourly "
     "service{} of the POWER project at NASA's Langley Research Center."
@@ -27,8 +25,7 @@ class Power(Service):
     product, stamp, cell, first_year, years = "MERRA-2", "start", (0.5, 0.625), 2001, 4
     columns: ClassVar[dict[str, str]] = {
         **{f"WS{height}M": f"wind_speed_{height}m" for height in (50, 10)},
-        **{f"WD{height}M": f"wind_direction_{height}m" for height in (50, 10)},
-        **{"T2M": "t2m", "PS": "sp"},
+        **{"WD50M": "wind_direction_50m", "T2M": "t2m", "PS": "sp"},
     }
 
     def __init__(self) -> None:
@@ -62,11 +59,10 @@ class Power(Service):
             head = body["header"]
             self.check_zone(head["time_standard"])
             self.check_node(node, *body["geometry"]["coordinates"][1::-1])
-            if (
-                others := {source.upper().replace("-", "") for source in head["sources"]}
-                - _HARMLESS
-            ):
-                return ", ".join(sorted(others))
+            # Other sources that a reply names are of its sunshine and rain.
+            sources = ", ".join(head["sources"]).upper()
+            if "GEOS" in sources or "FP" in sources or "MERRA" not in sources:
+                return sources or "no source"
             frame = pd.DataFrame(body["properties"]["parameter"]).sort_index()
             frame.index = pd.to_datetime(frame.index, format="%Y%m%d%H", utc=True)
             check_hours(frame, first, last)

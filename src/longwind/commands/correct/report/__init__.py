@@ -114,7 +114,8 @@ def terminal_text(result: CorrectionResult) -> str:
         f"(one sigma {100 * result.uncertainty.correction:.1f} %)",
         f"  Measured mean {result.measured_mean:.2f} m/s, adjusted by "
         f"{100 * result.adjustment:+.1f} %",
-        f"  Read as {listing(result.site.anemometers)}{_timestamps(result.site.raw)}",
+        f"  Read as {listing(result.site.anemometers)}{_timestamps(result.site.raw)}"
+        + "".join(f", and the flags in {path.name}" for path in result.site.files),
         f"  Weibull A {result.weibull.scale:.2f} m/s, k {result.weibull.shape:.2f}",
         *(
             f"  Reference {ref.name}: r {ref.correlation:.3f}, shift {ref.shift_minutes:g} min"

@@ -290,10 +290,14 @@ def wind_roses(result: CorrectionResult) -> Figure:
 
 def _rose(axes: Any, table: Floats, labels: list[str], reach: float) -> None:
     angles = np.radians(sector_centres(table.shape[1]))
+    arc = np.append(np.linspace(-0.45, 0.45, 7), np.nan) * angles[1]
     colours = matplotlib.colormaps[SEQUENTIAL](np.linspace(0.92, 0.05, len(table)))
     for shares, top, colour, label in zip(table, table.cumsum(0), colours, labels, strict=True):
-        look = {"color": colour, "edgecolor": "white", "linewidth": 0.3}
-        axes.bar(angles, shares, 0.9 * angles[1], top - shares, label=label, **look)
+        look = {"facecolor": colour, "edgecolor": "white", "linewidth": 0.3}
+        # One outline for all the sectors draws far faster than a bar for each.
+        outer, inner = (np.repeat(radius, len(arc)) for radius in (top, top - shares))
+        turns = np.add.outer(angles, arc).ravel()
+        axes.fill_between(turns, inner, outer, ~np.isnan(turns), label=label, **look)
     axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=False, ylim=(0, 1.05 * reach))
     axes.set_xticks(np.radians(np.arange(0, 360, 45)), ["N", "", "E", "", "S", "", "W", ""])
     axes.tick_params(axis="x", pad=-1)

@@ -40,6 +40,9 @@ def _sector_panels(
         panel.locator_params(nbins=4 if len(axes) > 1 else 7, steps=[1, 2, 5, 10])
         panel.set(xlabel=x_label, ylabel=y_label)
         panel.label_outer()
+        if len(axes) > 1:
+            panel.xaxis.set_label_coords(0.5, -0.24)
+            panel.yaxis.set_label_coords(-0.2, 0.5)
     return figure, list(zip(axes, sectors.values(), strict=False))
 
 
@@ -143,7 +146,8 @@ def residuals(result: CorrectionResult) -> Figure:
     scatter(left, found.fitted, found.residuals, "Fitted speed [m/s]", "Residual [m/s]")
     _dots(right, found.index.tz_localize(None).to_numpy(), found.residuals, 1.5, strength=1.5)
     right.set_xlabel("Time [UTC]")
-    right.xaxis.get_major_locator().maxticks = dict.fromkeys(range(7), 8)
+    ticks = right.xaxis.get_major_locator()
+    ticks.minticks, ticks.maxticks = 3, dict.fromkeys(range(7), 8)
     for axes in (left, right):
         axes.axhline(0, color=INK, linewidth=0.6)
     left.plot(*binned_means(found.fitted, found.residuals), color=VERMILION)
