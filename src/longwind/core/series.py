@@ -119,6 +119,7 @@ class Record:
 
 
 _HIGHEST = {"speed": np.finfo(float).max, "direction": 360.0}
+_COLUMNS = pd.Index(["speed", "direction"])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -266,8 +267,9 @@ def wind_frame(
     index: pd.DatetimeIndex, speed: Floats, direction: Floats | None = None
 ) -> pd.DataFrame:
     """The frame of a `WindSeries`, with copies of the arrays."""
-    columns = {"speed": speed, "direction": np.nan if direction is None else direction}
-    return pd.DataFrame(columns, index, dtype=float)
+    values = np.empty((2, len(index)))
+    values[0], values[1] = speed, np.nan if direction is None else direction
+    return pd.DataFrame(values.T, index, _COLUMNS.copy(), copy=False)
 
 
 def as_series(data: SeriesLike, role: str = "series") -> WindSeries:
@@ -347,7 +349,9 @@ def _checked(data: Any, role: str) -> tuple[pd.DataFrame, tuple[Message, ...]]:
             )
             values[impossible] = np.nan
     columns["direction"][columns["direction"] == 360.0] = 0.0
-    frame = wind_frame(to_utc(data.index), **columns).sort_index(kind="stable")
+    frame = wind_frame(to_utc(data.index), **columns)
+    if not frame.index.is_monotonic_increasing:
+        frame = frame.sort_index(kind="stable")
     if not frame.index.is_unique:
         frame = frame[~frame.reset_index().duplicated().to_numpy()]
         if not frame.index.is_unique:

@@ -219,10 +219,11 @@ def _to_utf8(name: str, data: bytes, encoding: str | None, remarks: Remarks) -> 
             data = data.decode(encoding, "longwind-latin-1").encode("utf-8", "replace")
         except (LookupError, ValueError) as error:
             raise InputError(f"{name}: ", Option("encoding", encoding), " is unknown.") from error
-    data = data.replace(codecs.BOM_UTF8, b"")
+    if not data.isascii():
+        data = data.replace(codecs.BOM_UTF8, b"")
     if re.search(rb"\r[^\n]", data[:65536]):
         data = re.sub(rb"\r*\n|\r", b"\n", data)
-    return data.translate(None, b"\0\x1a").rstrip(b"\r")
+    return data.replace(b"\0", b"").replace(b"\x1a", b"").rstrip(b"\r")
 
 
 def _sheets_as_text(name: str, data: bytes, wanted: str | None) -> list[tuple[str, str]]:
