@@ -60,7 +60,7 @@ def main() -> None:
     # The arrays are too small to gain from threads, and rounding would depend on their number.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing the libraries makes many objects and no garbage.
-    gc.set_threshold(100_000)
+    gc.set_threshold(300_000)
     for stream in (sys.stdout, sys.stderr):
         # A console with a legacy code page must not crash on a name or a sign that it lacks.
         if hasattr(stream, "reconfigure"):

@@ -82,12 +82,14 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
         raise InputError(
             f"{clashes[0]} is an input of this run and would be overwritten.", remedy=ANOTHER_FOLDER
         )
-    with staging(folder) as stage:
-        jobs = [partial(_write_reports, result, stage, reports, cover | {"logo": logo})] * bool(
-            reports
-        )
-        forked_map(lambda job: job(), [*jobs, partial(_write_data, stage, data)])
+
+    def describe(stage: Path) -> None:
+        if reports:
+            _write_reports(result, stage, reports, cover | {"logo": logo})
         write_json(stage / "result.json", result.to_dict())
+
+    with staging(folder) as stage:
+        forked_map(lambda job: job(stage), [describe, partial(_write_data, writers=data)])
         written = {name: checksum(stage / name) for name in names if name != SETTINGS_NAME}
         text = settings_text(result.run, folder, {**cover, "logo": logo_file}, written)
         (stage / SETTINGS_NAME).write_bytes(text.encode("utf-8", "replace"))

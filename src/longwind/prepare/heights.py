@@ -45,10 +45,11 @@ def slowed(mast: Mast, name: str, cold: Bools | None) -> Bools:
         if len(known) < 100 or (cold is None and mast.height(other) > 1.03 * mast.height(name)):
             continue
         logs = np.log(np.maximum(own[known], 0.1) / theirs[known])
-        typical = np.median(logs[:: len(logs) // 4000 + 1])
+        some = slice(None, None, len(logs) // 4000 + 1)
+        typical = np.median(logs[some])
         bounded = np.clip(logs - typical, -0.25, 0.25)
         departure = logs - typical - group_mean(bounded, sector[known], _SECTORS + 1)[sector[known]]
-        limit = max(0.16, 5 * 1.48 * float(np.median(np.abs(departure))))
+        limit = max(0.16, 5 * 1.48 * float(np.median(np.abs(departure[some]))))
         if cold is None:
             limit *= 2
         elif np.count_nonzero(warm := ~cold[known]) >= 500:
