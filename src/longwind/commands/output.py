@@ -89,7 +89,8 @@ def write(result: Result, out: str | PathLike[str], **options: Any) -> list[Path
         write_json(stage / "result.json", result.to_dict())
 
     with staging(folder) as stage:
-        forked_map(lambda job: job(stage), [describe, partial(_write_data, writers=data)])
+        jobs = [partial(describe, stage), partial(_write_data, stage, data)]
+        forked_map(lambda job: job(), jobs)
         written = {name: checksum(stage / name) for name in names if name != SETTINGS_NAME}
         text = settings_text(result.run, folder, {**cover, "logo": logo_file}, written)
         (stage / SETTINGS_NAME).write_bytes(text.encode("utf-8", "replace"))
