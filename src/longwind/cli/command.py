@@ -105,7 +105,7 @@ def _print(result: Any, written: list[Path], folder: Path) -> None:
         topics = ", ".join(f"{family} {count}" for family, count in families.items())
         echo(
             f"\n{len(notes)} routine choices and assumptions ({topics}) are in result.json and "
-            f"any report."
+            "any report."
         )
     elif notes:
         echo("\n".join(["\nChosen and assumed:", *(f"  - {m.text}" for m in notes)]))

@@ -21,11 +21,12 @@ def p_value_table(
     )
 
 
-def p_value_text(title: str, values: Any, form: str, left_out: Sequence[str]) -> str:
-    """As `p_value_table`, after an empty line."""
+def p_value_text(title: str, values: Any, form: str, left_out: Sequence[str] | None) -> str:
+    """As `p_value_table`, after an empty line; `left_out` is None if a later table tells it."""
     levels = list(values.columns[1:])
     rows = [
         [f"  over {years} year{'s' * (years > 1)}", *(format(row[p], form) for p in levels)]
         for years, row in values.iterrows()
     ]
-    return f"\n{text_table([[title, *levels], *rows])}\nThese leave out: {'; '.join(left_out)}."
+    table = "\n" + text_table([[title, *levels], *rows])
+    return table if left_out is None else f"{table}\nThese leave out: {'; '.join(left_out)}."

@@ -109,8 +109,7 @@ def written_beside(path: Path) -> dict[str, str]:
         return {}
     written = content.get("written")
     listed = content["written"] if _is_text_table(written) else {}
-    # Only names in it or one level down count, so that an edited list cannot reach outside the
-    # folder.
+    # Only names in the folder or one level down count, so an edited list cannot reach outside.
     own = {name: digest for name, digest in listed.items() if _OWN_NAME.fullmatch(name)}
     data, size = path.read_bytes(), len(_seal(b""))
     return own | ({path.name: checksum(path)} if data[-size:] == _seal(data[:-size]) else {})

@@ -175,7 +175,7 @@ class _ChannelReader:
             self.remarks += warning(
                 "read.height_datum",
                 f"The metadata's heights count from {datum!r}, but were taken as above the "
-                f"surface.",
+                "surface.",
                 *set_by("height"),
             )
         return location

@@ -221,9 +221,8 @@ def _check_mixed_series(sheet: Sheet, dates: Dates, remarks: Remarks) -> None:
             if 1.5 * len(np.unique(dates.likeliest)) < len(sheet.lines):
                 raise InputError(
                     f"{sheet.source} has a row for each {name!r} ({listed(sorted(found), 3)}), so "
-                    f"its "
-                    "rows repeat a timestamp with other values. Give each a column or a file of "
-                    "its own."
+                    "its rows repeat a timestamp with other values. Give each a column or a file "
+                    "of its own."
                 )
             mixed = warning(
                 "read.mixed_series",

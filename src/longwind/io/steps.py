@@ -76,8 +76,7 @@ def evened(
     remarks += note(
         "read.changing_step",
         f"{np.count_nonzero(lengths != step):,} rows have a step of {others} min. They were "
-        f"brought to "
-        f"{step / MINUTE:g} min, which covers most of the record.",
+        f"brought to {step / MINUTE:g} min, which covers most of the record.",
         *set_by("step"),
     )
     return origin + slots * step, result

@@ -128,8 +128,7 @@ QUANTITIES = {
         "dir wd wdir wdr wnddir wddir dd ddd wr dv drct vane veleta girouette smer smir yon yonu "
         "wri dirn wdd wdavg",
         "direc direz richtung richting riktning retning kierun suunta suunna irany windfahne "
-        "winddir "
-        "направлен διευθυνση 风向 風向",
+        "winddir направлен διευθυνση 风向 風向",
     ),
     "speed": Words(
         "ws wspd wsp spd wndspd windspd wdsp ff wg vel veloc vit vhub hws anem hiz hizi sfcwind "
@@ -187,8 +186,7 @@ NOT_SIGNAL = Words(
 #: Columns that borrow a quantity's word for something else.
 OTHER = Words(
     "ti z cnr snr qc qn qa ind gen fan run cnt num sample samples err flag flags code id time date "
-    "slope "
-    "offset ratio diff delta vert yaw wave waves swell current ship bias rmse valid sum "
+    "slope offset ratio diff delta vert yaw wave waves swell current ship bias rmse valid sum "
     "total cube cubed turb avail points pts ctime smd unused spare",
     "vertical vertikal turbul turbint rotor generator sound friction shear veer count packets "
     "availab status qualit kvalit calidad chill power energy batter uncertain error weibull "

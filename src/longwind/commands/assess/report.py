@@ -93,8 +93,7 @@ def _summary(result: Assessment) -> Section:
     name, wind = min(result.stations.items(), key=lambda entry: entry[1].uncertainty.total(10))
     text = (
         f"{count(len(result.stations), 'station')} measured the wind, which was corrected to the "
-        f"long "
-        f"term, {period_text(wind.wind.index)}, by measure–correlate–predict against "
+        f"long term, {period_text(wind.wind.index)}, by measure–correlate–predict against "
         f"{listing(own.name for own in wind.references if own.used)}."
     )
     title, values, unit, digits = f"Mean wind speed at {name}", wind.p_values, "m/s", 2
@@ -208,9 +207,9 @@ def _chain(result: Assessment) -> Section:
                 f"{length(link.days)} (r = {number(link.correlation, 3)}). Blocks that were held "
                 f"out of that fit are missed by {percent(link.held_out_error)} on average, and the "
                 f"step adds {percent(own.uncertainty.parts.neighbour)} of uncertainty. The "
-                f"extended "
-                f"record, with a mean of {speed(link.series.frame['speed'].mean())}, was then "
-                "related to the references, and is what the concurrent steps of that station are."
+                f"extended record, with a mean of {speed(link.series.frame['speed'].mean())}, was "
+                "then related to the references, and is what the concurrent steps of that station "
+                "are."
             )
             blocks.append(Paragraph(text))
     return Section("Stations", blocks)

@@ -4,7 +4,7 @@ from functools import partial
 
 from longwind.commands.closing import closing
 from longwind.commands.exceedance import p_value_table, p_value_text
-from longwind.commands.operational.result import OperationalYield
+from longwind.commands.operational.result import OperationalYield, month_rows
 from longwind.commands.output import Writers
 from longwind.core.timestamps import period_text
 from longwind.power.operational import INDEX_SPEED, LEFT_OUT
@@ -29,8 +29,7 @@ from longwind.validation.exceedance import HORIZONS
 
 def files(result: OperationalYield) -> Writers:
     """The months."""
-    months = result.months.set_axis(result.months.index.strftime("%Y-%m"))
-    return {"months.csv": partial(write_csv, frame=months.reset_index(names="month"), digits=4)}
+    return {"months.csv": partial(write_csv, frame=month_rows(result.months), digits=4)}
 
 
 def terminal_text(result: OperationalYield) -> str:

@@ -48,7 +48,7 @@ class OperationalYield(Result):
         return self.found.months
 
     def _numbers(self) -> dict[str, Any]:
-        found, months = self.found, self.months
+        found = self.found
         return {
             "name": self.name,
             "net_annual_mwh": self.net_annual_mwh,
@@ -62,9 +62,7 @@ class OperationalYield(Result):
             "uncertainty": self.uncertainty.to_dict(),
             "p_values": self.p_values.reset_index().to_dict("records"),
             "p_values_leave_out": LEFT_OUT,
-            "months": months.set_axis(months.index.strftime("%Y-%m"))
-            .reset_index(names="month")
-            .to_dict("records"),
+            "months": month_rows(self.months).to_dict("records"),
             "references": [
                 own.to_dict() | {"gross_annual_mwh": found.alone.get(own.name)}
                 for own in found.references
@@ -76,3 +74,8 @@ class OperationalYield(Result):
             f"<OperationalYield {self.net_annual_mwh:,.0f} MWh a year "
             f"± {self.uncertainty.correction:.1%}, {len(self.warnings)} warning(s)>"
         )
+
+
+def month_rows(months: pd.DataFrame) -> pd.DataFrame:
+    """The months as they are written, with a ``month`` such as 2020-12."""
+    return months.set_axis(months.index.strftime("%Y-%m")).reset_index(names="month")

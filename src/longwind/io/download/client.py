@@ -99,7 +99,7 @@ class Client:
                 fault = PassingError("the connection was cut")
             except PassingError as error:
                 fault = error
-            except (requests.JSONDecodeError, requests.RequestException) as error:
+            except requests.RequestException as error:  # also JSON that does not parse
                 late = isinstance(error, requests.Timeout)
                 fault = PassingError("no reply in time" if late else "a reply that was cut short")
             except (LookupError, TypeError, AttributeError, ValueError) as error:

@@ -76,8 +76,7 @@ def scratch_folder(name: str) -> Iterator[Path]:
     except OSError as error:
         raise InputError(
             f"Cannot use the grid cache in {cache_folder() / 'grids'}: {error.strerror or error}. "
-            f"Set "
-            "LONGWIND_CACHE to a folder with free space."
+            "Set LONGWIND_CACHE to a folder with free space."
         ) from error
 
 

@@ -108,8 +108,8 @@ def terminal_text(result: CorrectionResult) -> str:
     lines = [
         f"Long-term mean speed{height}: {result.mean_speed:.2f} m/s "
         f"({wind.index[0]:%Y-%m-%d} to {wind.index[-1]:%Y-%m-%d}, method {result.method})",
-        f"  Total uncertainty over 10 years: {100 * result.uncertainty.total(10):.1f} % (one "
-        f"sigma)",
+        f"  Total uncertainty over 10 years: {100 * result.uncertainty.total(10):.1f} % "
+        "(one sigma)",
         f"  90 % interval of the correction alone: {low:.2f} to {high:.2f} m/s "
         f"(one sigma {100 * result.uncertainty.correction:.1f} %)",
         f"  Measured mean {result.measured_mean:.2f} m/s, adjusted by "
@@ -126,9 +126,10 @@ def terminal_text(result: CorrectionResult) -> str:
     ]
     if energy := result.energy:
         title = f"Gross MWh a year, {energy.turbine.name}"
-        lines.append(p_value_text(title, energy.p_values, ",.0f", energy.left_out))
-        if (net := energy.net).stated:
-            lines[-1] = lines[-1].rpartition("\n")[0]
+        net = energy.net
+        left_out = None if net.stated else energy.left_out
+        lines.append(p_value_text(title, energy.p_values, ",.0f", left_out))
+        if net.stated:
             lines.append(p_value_text("Net MWh a year", net.p_values, ",.0f", net.left_out))
     if result.settings.evidence:
         means = result.evidence.methods["mean_speed"].dropna()

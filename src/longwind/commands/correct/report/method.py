@@ -211,8 +211,7 @@ def _spread(result: CorrectionResult, means: pd.Series, noun: str, spread: float
         f"The {count(len(means), noun)} give long-term means from {number(means.min())} to "
         f"{speed(means.max())}, with a standard deviation of {percent(spread)}; "
         f"{verdict if outside else 'all lie within'} the 90 % interval of the correction. They "
-        f"share the "
-        "same measurements, so their spread is not the whole uncertainty."
+        "share the same measurements, so their spread is not the whole uncertainty."
     )
 
 

@@ -160,8 +160,7 @@ def uncertainty(result: CorrectionResult) -> Section:
         "Each term is one standard deviation of the mean speed. The terms are taken as independent "
         "and normal, and are added as squares; a total includes the future variability of its own "
         "period, and the P-values hold the totals. The correction alone is how far the estimate "
-        "may "
-        "lie from what the same instruments would have measured over the long-term period; its "
+        "may lie from what the same instruments would have measured over the long-term period; its "
         f"90 % interval is {number(result.interval[0])} to {speed(result.interval[1])}."
     )
     caption = "Uncertainty of the mean wind speed, one sigma."
